@@ -1,0 +1,115 @@
+"""The stated limits, and the memory and threads that one computation may use."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from lpm.errors import ModelError
+
+DEFAULT_MEMORY = 4 * 2**30
+"""Bytes that one exact computation may hold, unless that is over half of the machine's memory."""
+
+TEXT_LENGTH = 50_000_000
+"""Characters in the flat text of one Boolean term."""
+
+CONVERTED_SIZE = 1_000_000
+"""Operands in a Boolean term given to SymPy or PyEDA, whose algorithms visit a shared part once per use."""
+
+FORMULA_SIZE = 200_000
+"""Symbols written out in one SymPy formula."""
+
+FORMULA_DEPTH = 100
+"""Levels of nesting in one SymPy or PyEDA expression: both libraries recurse."""
+
+EXACT_NODES = 20_000_000
+"""Nodes of a diagram that is evaluated in Python objects, such as Fractions."""
+
+COPIES = 100_000
+"""Independent copies at one vertex of a scheme."""
+
+FILE_SIZE = 2**30
+"""Bytes in one input file, after any unpacking."""
+
+FILE_NESTING = 2000
+"""Levels of nesting in one input file. Named gates may refer to each other to any depth."""
+
+INCLUDED_FILES = 1000
+"""Files that one model may include."""
+
+EXPANSION = 1_000_000
+"""Events that one declaration, such as a common-cause group, may generate."""
+
+_UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_memory: ContextVar[int | None] = ContextVar("memory", default=None)
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+@contextmanager
+def resources(*, memory: int | str | None = None, threads: int | None = None) -> Iterator[None]:
+    """Set the memory budget and the number of threads for the work inside a `with` block.
+
+    `memory` is a number of bytes or a text such as "8 GB". Outside a block, the environment variables `LPM_MEMORY`
+    and `LPM_THREADS` apply. No result depends on the number of threads.
+
+    >>> with resources(memory="1.5 GB"):
+    ...     memory_budget()
+    1610612736
+    """
+    size = _memory.get() if memory is None else _parse_size(memory, "memory")
+    count = _threads.get() if threads is None else _parse_count(threads, "threads")
+    memory_token, threads_token = _memory.set(size), _threads.set(count)
+    try:
+        yield
+    finally:
+        _memory.reset(memory_token)
+        _threads.reset(threads_token)
+
+
+def memory_budget() -> int:
+    """Return the bytes that one exact computation may hold."""
+    if (chosen := _memory.get()) is not None:
+        return chosen
+    if text := os.environ.get("LPM_MEMORY"):
+        return _parse_size(text, "LPM_MEMORY")
+    with suppress(AttributeError, ValueError, OSError):
+        return min(DEFAULT_MEMORY, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2)
+    return DEFAULT_MEMORY
+
+
+def thread_count() -> int:
+    """Return the number of threads that one computation may use."""
+    if (chosen := _threads.get()) is not None:
+        return chosen
+    if text := os.environ.get("LPM_THREADS"):
+        return _parse_count(text, "LPM_THREADS")
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def memory_message(work: str) -> str:
+    """Say that `work` outgrew the memory budget, and how to raise it."""
+    size = memory_budget()
+    unit = next((unit for unit in "gmk" if size >= _UNITS[unit]), "")
+    return (
+        f"{work} outgrew the memory budget of {size / _UNITS[unit]:.4g} {unit.upper()}B; "
+        "raise it with lpm.resources(memory=...) or the environment variable LPM_MEMORY"
+    )
+
+
+def _parse_size(value: int | str, source: str) -> int:
+    match = re.fullmatch(r"\s*(\d{1,18}(?:\.\d*)?)\s*(?:([kmgt])i?)?b?\s*", str(value), re.IGNORECASE)
+    size = int(float(match[1]) * _UNITS[(match[2] or "").lower()]) if match else 0
+    if not 0 < size < 2**62:
+        raise ModelError(f"{source} must be a positive number of bytes or a size such as '8 GB', not {value!r}")
+    return size
+
+
+def _parse_count(value: int | str, source: str) -> int:
+    if not re.fullmatch(r"\s*[1-9]\d{0,3}\s*", str(value)):
+        raise ModelError(f"{source} must be a whole number from 1 to 9999, not {value!r}")
+    return int(value)

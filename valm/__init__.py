@@ -1,0 +1,1 @@
+"""Probability-algebraic modelling: many-state components and their composition trees."""
