@@ -16,7 +16,7 @@ DEFAULT_MEMORY = 4 * 2**30
 TEXT_LENGTH = 50_000_000
 """Characters in the flat text of one Boolean term."""
 
-CONVERTED_SIZE = 1_000_000
+CONVERTED_SIZE = 100_000
 """Operands in a Boolean term given to SymPy or PyEDA, whose algorithms visit a shared part once per use."""
 
 FORMULA_SIZE = 200_000

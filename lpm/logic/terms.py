@@ -68,18 +68,6 @@ class Term:
             raise AttributeError(f"only an element has a name, and {self!r} is a formula")
         return self.detail
 
-    def to_sympy(self) -> Any:
-        """Return the SymPy Boolean of this term, with one plain `Symbol` per element."""
-        from lpm.logic.foreign import to_sympy
-
-        return to_sympy(self)
-
-    def to_pyeda(self) -> Any:
-        """Return the PyEDA expression of this term. It needs the extra `[pyeda]`."""
-        from lpm.logic.foreign import to_pyeda
-
-        return to_pyeda(self)
-
     def __and__(self, other: Term | bool) -> Term:
         return _extend(Op.AND, self, other)
 

@@ -1,0 +1,113 @@
+"""Building the diagram of one module under one variable order, in instalments."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from itertools import accumulate
+
+from lpm._kernel._diagram import Manager, Paused
+from lpm._kernel.table import Table
+from lpm.diagram.circuit import FALSE, TRUE, Gate, Kind
+from lpm.diagram.part import Part
+from lpm.logic.terms import Op, Term
+
+_FIRST_COLLECTION = 1_000_000
+
+
+class Attempt:
+    """A diagram under construction, gate by gate. The kernel's edges are written like wires."""
+
+    def __init__(self, part: Part, order: Sequence[int], inverted: Container[int], memory: int) -> None:
+        """`inverted` holds the leaves whose variable is the complement of the leaf."""
+        self.part, self.order = part, order
+        self.manager = Manager(memory)
+        self._level = dict(zip(order, accumulate(map(part.width, order), initial=0), strict=False))
+        self._edges = [TRUE] + [
+            self.manager.variable(self._level[leaf]) ^ (leaf in inverted) for leaf in range(1, len(order) + 1)
+        ]
+        self._outputs: dict[int, list[int]] = {}
+        self._tables: dict[int, tuple[Table, Sequence[int]]] = {}
+        self._collect_at = _FIRST_COLLECTION
+
+    @property
+    def gates_done(self) -> int:
+        return len(self._edges)
+
+    def advance(self, work: int, memory: int) -> bool:
+        """Go on until the diagram is whole, which returns True, or until `work` steps are spent in all."""
+        self.manager.allow(work, memory)
+        edges = self._edges
+        try:
+            for number in range(len(edges), len(self.part.gates)):
+                if self.manager.size > self._collect_at:
+                    self._collect()
+                gate = self.part.gates[number]
+                edges.append(self._build(number, gate, [edges[wire >> 1] ^ (wire & 1) for wire in gate.inputs]))
+        except Paused:
+            return False
+        return True
+
+    def result(self, may_invert: bool) -> tuple[Table, bool]:
+        """Return the finished table, and whether it was inverted so as to be true when all its inputs are."""
+        edge = self._edges[self.part.root >> 1] ^ (self.part.root & 1)
+        invert = may_invert and bool(edge & 1)
+        return Table(*self.manager.table(edge ^ invert)), invert
+
+    def _build(self, number: int, gate: Gate, inputs: list[int]) -> int:
+        match gate.kind:
+            case Kind.AND:
+                return self.manager.conjoin(inputs)
+            case Kind.XOR:
+                return self.manager.parity(inputs)
+            case Kind.AT_LEAST:
+                return self.manager.at_least(gate.detail, inputs)
+            case Kind.VALUE:
+                # A group's levels ask in turn "is it this event?", so a value is a row of noes and one yes.
+                first = self._level[gate.inputs[0] >> 1]
+                *earlier, this = (self.manager.variable(first + index) for index in range(gate.detail + 1))
+                return self.manager.conjoin([this, *(edge ^ 1 for edge in earlier)])
+            case Kind.CYCLE:
+                self._outputs[number] = gate.detail.solve(inputs, FALSE, self._gate_in_cycle)
+                return TRUE
+            case Kind.OUTPUT:
+                return self._outputs[gate.inputs[0] >> 1][gate.detail]
+        if number not in self._tables:
+            positions = self._procedure_order(gate)
+            self._tables[number] = gate.detail.table(positions), positions
+        table, positions = self._tables[number]
+        edge = self.manager.compose(table.nodes, table.root, [inputs[position] for position in positions])
+        del self._tables[number]
+        return edge
+
+    def _gate_in_cycle(self, gate: Term, inputs: list[int]) -> int:
+        if gate.op is Op.AT_LEAST:
+            return self.manager.at_least(gate.detail, inputs)
+        if gate.op is Op.AND:
+            return self.manager.conjoin(inputs)
+        return self.manager.conjoin([edge ^ 1 for edge in inputs]) ^ 1
+
+    def _procedure_order(self, gate: Gate) -> list[int]:
+        """Order a procedure's inputs as their variables are ordered here, keeping its own choice where that is free."""
+        deepest = [-1, *(self._level[leaf] for leaf in range(1, len(self.order) + 1))]
+        for earlier in self.part.gates[len(deepest) : self.gates_done]:
+            deepest.append(max((deepest[wire >> 1] for wire in earlier.inputs), default=-1))
+        rank, level, seen = {}, -1, {-1}
+        for position in gate.detail.preferred_order():
+            # A constant, or an input that brings no new variable, stays behind its predecessor.
+            if (own := deepest[gate.inputs[position] >> 1]) not in seen:
+                seen.add(level := own)
+            rank[position] = level
+        return sorted(rank, key=rank.__getitem__)
+
+    def _collect(self) -> None:
+        """Free the nodes that no later gate needs."""
+        needed = {wire >> 1 for gate in self.part.gates[self.gates_done :] for wire in gate.inputs}
+        numbers = [number for number in range(self.gates_done) if number in needed]
+        cycles = [outputs for number, outputs in self._outputs.items() if number in needed]
+        roots = [self._edges[number] for number in numbers] + [edge for outputs in cycles for edge in outputs]
+        moved = iter(self.manager.collect(roots))
+        for number in numbers:
+            self._edges[number] = next(moved)
+        for outputs in cycles:
+            outputs[:] = [next(moved) for _ in outputs]
+        self._collect_at = max(_FIRST_COLLECTION, 3 * self.manager.size)

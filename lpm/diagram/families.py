@@ -1,0 +1,195 @@
+"""Minimal paths and cuts, as families of sets that are counted without being listed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+from typing import TypeAlias
+
+import numpy as np
+
+from lpm import limits
+from lpm._kernel._diagram import minimal_changes
+from lpm._kernel.table import Table
+from lpm.diagram.diagram import Diagram, Module
+from lpm.diagram.groups import describe, possible
+from lpm.diagram.structure import Structure
+from lpm.errors import LimitError, ModelError
+from lpm.logic.terms import all_of
+
+_Pending: TypeAlias = "tuple[int, int, int, _Pending] | None"
+"""A linked list of choices still to make: a module, a row of its table, and the size of the set wanted from there."""
+_Chosen: TypeAlias = "tuple[str, _Chosen] | None"
+
+
+class Family:
+    """Sets of element names. `count()` does not list them; iteration gives frozensets, the smallest first.
+
+    >>> import lpm
+    >>> cuts = lpm.System("a & (b | c)").minimal_cuts()
+    >>> cuts.count()
+    2
+    >>> [sorted(cut) for cut in cuts]
+    [['a'], ['b', 'c']]
+    """
+
+    def __init__(self, sets: Diagram, noun: str) -> None:
+        # The tables are zero-suppressed: `high` takes the variable, or any one set of the module, into the set.
+        self._sets = sets
+        self._noun = noun
+
+    def count(self) -> int:
+        """Return the number of sets, however large."""
+        return self._count
+
+    def __iter__(self) -> Iterator[frozenset[str]]:
+        system = len(self._sets.modules) - 1
+        root = self._sets.modules[system].table.root
+        for size in _bits(self._sizes[system][root]):
+            yield from self._of_size((system, root, size, None))
+
+    def __len__(self) -> int:
+        # list() and set() ask for the length first, so this also stops a hopeless listing before it starts.
+        if self._count >= 2**63:
+            raise LimitError(f"there are too many {self._noun}s for len(); use count(), or iterate over the first few")
+        return self._count
+
+    def __bool__(self) -> bool:
+        return self._count > 0
+
+    def __repr__(self) -> str:
+        heading = f"{count_text(self._count)} {self._noun}{'s' * (self._count != 1)}"
+        if self._sets.size > 10_000 or not self:
+            return f"<{heading}>"
+        shown = ["{" + ", ".join(sorted(names)) + "}" for names in islice(self, 6)]
+        return f"<{heading}: {', '.join(shown + ['...'] * (self._count > len(shown)))}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Family, (Diagram(self._sets.variables, self._sets.modules), self._noun)
+
+    @cached_property
+    def _count(self) -> int:
+        def count(module: Module, inputs: list[int]) -> int:
+            if module.table.size > 1000 and max(inputs) < 2**53:
+                # Sums of whole numbers are exact in floats while they stay small.
+                whole = Diagram(self._sets.variables[: len(inputs)], (Module(tuple(range(len(inputs))), module.table),))
+                found = whole.evaluator.signals(np.array([(each, 1) for each in inputs], dtype=float))[-1, 0]
+                if found < 2**53:
+                    return int(found)
+            return module.table.fold(0, 1, lambda level, low, high: low + inputs[level] * high)
+
+        return self._sets.signals([1] * len(self._sets.variables), count)[-1]
+
+    @cached_property
+    def _sizes(self) -> list[list[int]]:
+        """For each row of each module, a bit for every size that a set below it can have."""
+        by_row: list[list[int]] = []
+
+        def sizes(module: Module, inputs: list[int]) -> int:
+            by_row.append(module.table.values(0, 1, lambda level, low, high: low | _sums(inputs[level], high)))
+            return by_row[-1][module.table.root]
+
+        self._sets.signals([0b10] * len(self._sets.variables), sizes)
+        return by_row
+
+    def _of_size(self, start: _Pending) -> Iterator[frozenset[str]]:
+        variables, modules, sizes = self._sets.variables, self._sets.modules, self._sizes
+        stack: list[tuple[_Pending, _Chosen]] = [(start, None)]
+        while stack:
+            pending, chosen = stack.pop()
+            if pending is None:
+                yield frozenset(_unlinked(chosen))
+                continue
+            number, row, size, rest = pending
+            if size == 0:
+                stack.append((rest, chosen))
+                continue
+            level, low, high = modules[number].table.nodes[row].tolist()
+            if sizes[number][low] >> size & 1:
+                stack.append(((number, low, size, rest), chosen))
+            signal = modules[number].inputs[level]
+            if (inner := signal - len(variables)) < 0:
+                if sizes[number][high] >> (size - 1) & 1:
+                    stack.append(((number, high, size - 1, rest), (variables[signal].name, chosen)))
+                continue
+            root = modules[inner].table.root
+            for taken in _bits(sizes[inner][root] & ((2 << size) - 1)):
+                if sizes[number][high] >> (size - taken) & 1:
+                    stack.append(((inner, root, taken, (number, high, size - taken, rest)), chosen))
+
+
+def minimal_sets(structure: Structure, *, working: bool) -> Family:
+    """Return the minimal paths if `working`, and otherwise the minimal cuts."""
+    noun = "minimal path" if working else "minimal cut"
+    return structure.cached(noun, lambda: Family(_minimal_changes(_among_possible(structure, working), working), noun))
+
+
+def count_text(count: int) -> str:
+    """Write a count in full, or in powers of ten when it is too long to read."""
+    if count < 10**18:
+        return f"{count:,}"
+    from decimal import Decimal
+
+    return f"about {Decimal(count):.3e}"
+
+
+def _among_possible(structure: Structure, working: bool) -> Structure:
+    """Fold the incompatible groups into the term, so that no set holds two incompatible events."""
+    if not structure.groups:
+        return structure
+    for group in structure.groups:
+        if any(event.works != working for event in group):
+            raise ModelError(
+                f"a minimal {'path' if working else 'cut'} is a set that {'works' if working else 'fails'} while all "
+                f"other elements {'fail' if working else 'work'}, which the incompatible events {describe(group)} "
+                "can rule out; use disjoint_products(), or ask the same system without that group"
+            )
+    allowed = all_of(map(possible, structure.groups))
+    return Structure(structure.term & allowed if working else structure.term | ~allowed, structure.elements)
+
+
+def _minimal_changes(structure: Structure, working: bool) -> Diagram:
+    """Start with every element in the opposite state, and find the least changes that turn the system to `working`."""
+    diagram, monotone, memory = structure.diagram, structure.is_plainly_monotone, limits.memory_budget()
+    modules: list[Module] = []
+
+    def value_at_start(module: Module, inputs: list[bool]) -> bool:
+        try:
+            sets = minimal_changes(*module.table, inputs, monotone and len(set(inputs)) == 1, memory)
+        except MemoryError:
+            raise LimitError(limits.memory_message("the family of minimal sets")) from None
+        modules.append(Module(module.inputs, Table(*sets)))
+        row = module.table.root
+        while row > 1:
+            level, low, high = module.table.nodes[row].tolist()
+            row = high if inputs[level] else low
+        return bool(row)
+
+    if diagram.signals([not working] * len(diagram.variables), value_at_start)[-1] == working:
+        return Diagram((), (Module((), Table.of([], 1)),))
+    return Diagram(diagram.variables, tuple(modules))
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def _sums(first: int, second: int) -> int:
+    """Return the mask of all sums of a number in the first mask and a number in the second."""
+    if first == 0b10:
+        return second << 1
+    fewer, more = sorted((first, second), key=int.bit_count)
+    total = 0
+    for shift in _bits(fewer):
+        total |= more << shift
+    return total
+
+
+def _unlinked(chosen: _Chosen) -> Iterator[str]:
+    while chosen is not None:
+        name, chosen = chosen
+        yield name

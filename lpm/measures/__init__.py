@@ -1,0 +1,1 @@
+"""Probability, importance and time, as plain functions of a structure and element data."""

@@ -1,0 +1,94 @@
+"""The probability that a structure works or fails, in the kind of number that the elements' chances have."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lpm import limits
+from lpm._kernel._diagram import instruction_sets
+from lpm.diagram.diagram import Diagram, Module
+from lpm.diagram.structure import Structure
+from lpm.errors import LimitError
+from lpm.measures.weights import Weights, weigh
+from lpm.numeric import Chance, Kind, Number
+
+
+def probability(structure: Structure, chances: Mapping[str, Chance], *, works: bool) -> Number:
+    """Return the probability that the structure works, or that it fails, given a chance for every element."""
+    weights = weigh(structure, chances)
+    diagram = structure.diagram
+    if weights.kind is Kind.SYMBOLIC:
+        from lpm.measures.expressions import symbolic_probability
+
+        return symbolic_probability(diagram, weights.of_variables, works=works)
+    if weights.kind is Kind.ARRAY:
+        return _batch(diagram, weights, works)
+    if weights.kind is Kind.FLOAT:
+        # A sum of rounded products can pass 1 in its last digit.
+        return min(float(diagram.evaluator.signals(float_table(weights))[-1, int(not works)]), 1.0)
+    value = _exact(diagram, weights.of_variables)
+    value = value if works else 1 - value
+    return value if weights.kind is Kind.FRACTION else int(value)
+
+
+def system_chance(structure: Structure, chances: Mapping[str, Chance]) -> Chance:
+    """Return the probabilities that the structure works and that it fails."""
+    return Chance(probability(structure, chances, works=True), probability(structure, chances, works=False))
+
+
+def row_chances(module: Module, inputs: Sequence[Chance]) -> list[Chance]:
+    """Return the chance of every row of a module, in any arithmetic: this is Shannon's expansion."""
+
+    def node(level: int, low: Chance, high: Chance) -> Chance:
+        p, q = inputs[level]
+        return Chance(q * low.p + p * high.p, q * low.q + p * high.q)
+
+    return module.table.values(Chance(0, 1), Chance(1, 0), node)
+
+
+def float_table(weights: Weights) -> NDArray[np.float64]:
+    """Return scalar weights as the kernel takes them: one row (p, q) per variable."""
+    return np.array([value for weight in weights.of_variables for value in weight], dtype=np.float64).reshape(-1, 2)
+
+
+def require_small(diagram: Diagram, arithmetic: str) -> None:
+    """Refuse a diagram that is too large to be walked in Python objects."""
+    if diagram.size > limits.EXACT_NODES:
+        raise LimitError(
+            f"the diagram has {diagram.size:,} nodes, and {arithmetic} allows {limits.EXACT_NODES:,}; use floats"
+        )
+
+
+def _batch(diagram: Diagram, weights: Weights, works: bool) -> NDArray[np.float64]:
+    columns = [
+        np.broadcast_to(value, weights.shape).ravel() if isinstance(value, np.ndarray) else np.array([value])
+        for weight in weights.of_variables
+        for value in weight
+    ]
+    try:
+        results = diagram.evaluator.batch(
+            columns,
+            math.prod(weights.shape),
+            works,
+            instruction_sets()[0],
+            limits.thread_count(),
+            limits.memory_budget(),
+        )
+    except MemoryError:
+        raise LimitError(limits.memory_message("evaluating the diagram for arrays")) from None
+    return np.minimum(results, 1.0, out=results).reshape(weights.shape)
+
+
+def _exact(diagram: Diagram, weights: Sequence[Chance]) -> Fraction:
+    require_small(diagram, "exact arithmetic")
+
+    def chance(module: Module, inputs: list[Chance]) -> Chance:
+        p = module.table.fold(0, 1, lambda level, low, high: inputs[level].q * low + inputs[level].p * high)
+        return Chance(p, 1 - p)
+
+    return Fraction(diagram.signals(weights, chance)[-1].p)
