@@ -43,6 +43,21 @@ INCLUDED_FILES = 1000
 EXPANSION = 1_000_000
 """Events that one declaration, such as a common-cause group, may generate."""
 
+ENTITY_LENGTH = 200
+"""Characters in an entity that an XML file declares. It may hold no markup and no other entity."""
+
+TITLE_ROWS = 200
+"""Rows of a table that are searched for its header."""
+
+SHEET_CELLS = 10_000_000
+"""Cells on one sheet of a workbook, counting the empty ones to the left of a filled one."""
+
+EXPRESSION_SIZE = 10_000
+"""Parts in one element's expression of time, with its parameters written out. Constant parts count as one."""
+
+EXPRESSION_DEPTH = 100
+"""Levels of nesting in such an expression."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

@@ -3,6 +3,7 @@
 from lpm.laws.base import Law, Lifetime
 from lpm.laws.common_cause import CommonCause
 from lpm.laws.curves import GLM, PeriodicTest
+from lpm.laws.expression import TimeExpression
 from lpm.laws.lifetimes import Exponential, Fixed, Gamma, Lognormal, Normal, SciPyLaw, Weibull
 from lpm.laws.service import Service
 
@@ -19,5 +20,6 @@ __all__ = [
     "PeriodicTest",
     "SciPyLaw",
     "Service",
+    "TimeExpression",
     "Weibull",
 ]

@@ -1,0 +1,1 @@
+"""Files that hold a graph. Each reader fills one `Graph`, which then becomes a `Network`."""

@@ -1,0 +1,1 @@
+"""The Open-PSA Model Exchange Format, as far as it describes fault trees."""

@@ -1,0 +1,115 @@
+"""Tables with a row for each element, or for each design option of an element."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lpm.errors import ModelError, listing, suggestion
+from lpm.formats.tables.quantities import Entry, Quantities, by_keyword
+from lpm.formats.tables.table import NAMING, Table
+
+if TYPE_CHECKING:
+    from lpm.network import Network
+    from lpm.system import System
+
+
+class Record(NamedTuple):
+    """The data in one row, and where they stand."""
+
+    name: str
+    entry: Entry
+    table: Table
+    line: int
+
+
+def naming_column(table: Table) -> int:
+    """Return the column that names the elements. pandas writes its index first, under no heading."""
+    if table.holds_links:
+        table.fail("this is a table of links, which is a network and not data for another model")
+    column = table.column(*NAMING)
+    return 0 if column is None else column
+
+
+def records(tables: list[Table]) -> Iterator[Record]:
+    """Yield the data in each row of the tables."""
+    for table in tables:
+        column = naming_column(table)
+        quantities = Quantities(table)
+        quantities.report_unread([column])
+        for row in table.rows:
+            yield Record(table.filled(row, column), quantities.entry(row), table, row.line)
+
+
+def data_arguments(tables: list[Table]) -> dict[str, dict[str, Any]]:
+    """Return the keyword arguments of `System.assign` that the tables hold."""
+    found: dict[Hashable, Record] = {}
+    for record in records(tables):
+        _keep(found, record.name, record)
+    return by_keyword({name: record.entry for name, record in found.items()})
+
+
+def system_with_data(system: System, tables: list[Table], elsewhere: Collection[str] = ()) -> System:
+    """Assign the tables' data. A name must be an element, or one that the model has `elsewhere`, under another top."""
+    known = set(system.elements)
+    found: dict[Hashable, Record] = {}
+    for record in records(tables):
+        if record.name in known:
+            _keep(found, record.name, record)
+        elif record.name not in elsewhere:
+            hint = suggestion(record.name, system.elements) or f"; its elements are {listing(system.elements)}"
+            record.table.source.fail(f"{record.name!r} is not in the model{hint}", record.line)
+    return _assigned(system, by_keyword({name: record.entry for name, record in found.items()}), tables)
+
+
+def network_with_data(network: Network, tables: list[Table]) -> Network:
+    """Assign the tables' data to the links, nodes and risk groups that their rows name."""
+    elements = {name: node for node, name in network.node_elements.items()}
+    links = {link.name for link in network.links}
+    nodes = {str(node.id) for node in network.nodes}
+    found: dict[str, dict[Hashable, Record]] = {"link_": {}, "node_": {}, "risk_": {}}
+    roles = {id(table): table.headings[naming_column(table)].role for table in tables}
+    for record in records(tables):
+        name, role = record.name, roles[id(record.table)]
+        try:
+            if name in elements:
+                kind, key = "node_", elements[name]
+            elif role not in ("link", "node") and name in links and name in nodes:
+                raise ModelError(f"{name!r} is both a link and a node; call the column 'link' or 'node'")
+            elif role != "node" and (name in links or name in network.risk_groups):
+                kind, key = "link_" if name in links else "risk_", name
+            else:
+                kind, key = _link_or_node(network, name, role)
+        except ModelError as error:
+            record.table.source.fail(str(error), record.line)
+        _keep(found[kind], key, record)
+    arguments: dict[str, Any] = {}
+    for kind, kept in found.items():
+        arguments |= by_keyword({key: record.entry for key, record in kept.items()}, kind)
+    return _assigned(network, arguments, tables)
+
+
+def _link_or_node(network: Network, name: str, role: str | None) -> tuple[str, Hashable]:
+    if role != "link":
+        try:
+            return "node_", network.node(name).id
+        except ModelError:
+            if role == "node" or any(node.label == name for node in network.nodes):
+                raise
+    return "link_", network.link(name).name
+
+
+def _keep(found: dict[Hashable, Record], key: Hashable, record: Record) -> None:
+    first = found.setdefault(key, record)
+    if first.entry != record.entry:
+        hint = "; a table of design options is read by lpm.load_options" if first.table.column("cost") else ""
+        record.table.source.fail(
+            f"{record.name!r} has other data at {first.table.source.place(first.line)}; keep one row{hint}", record.line
+        )
+
+
+def _assigned(model: Any, arguments: dict[str, Any], tables: list[Table]) -> Any:
+    try:
+        return model.assign(**arguments) if arguments else model
+    except ModelError as error:
+        tables[0].source.fail(str(error))

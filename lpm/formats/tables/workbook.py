@@ -1,0 +1,79 @@
+"""The cells of an xlsx workbook, as text."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from lpm import limits
+from lpm.errors import Error, LimitError, listing
+from lpm.formats.source import Source
+from lpm.formats.tables.numbers import Stored
+from lpm.formats.tables.table import Row
+
+_LAST_ROW = 2**20  # The last that the format allows.
+
+
+def sheets(source: Source) -> list[tuple[Source, list[Row]]]:
+    """Return the rows that are not blank, for the chosen sheet or else for every visible one."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive, warnings.catch_warnings():
+            source.check_size(sum(member.file_size for member in archive.infolist()))
+            # openpyxl warns of styles and extensions that it drops, none of which holds a value.
+            warnings.simplefilter("ignore", UserWarning)
+            book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True, keep_links=False)
+            return [(source.sheet(sheet.title), _rows(sheet, source)) for sheet in _chosen(book.worksheets, source)]
+    except (Error, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
+        source.fail(f"this is not a readable xlsx workbook ({error}); save it as xlsx or CSV")
+
+
+def _chosen(worksheets: list[Any], source: Source) -> list[Any]:
+    wanted = source.settings.sheet
+    if wanted is None:
+        return [sheet for sheet in worksheets if sheet.sheet_state == "visible"]
+    chosen = [sheet for sheet in worksheets if sheet.title.casefold() == wanted.casefold()]
+    if not chosen:
+        source.fail(f"there is no sheet {wanted!r}; the sheets are {listing(sheet.title for sheet in worksheets)}")
+    return chosen
+
+
+def _rows(sheet: Any, source: Source) -> list[Row]:
+    # Some programs state a wrong extent, which would cut the table short.
+    sheet.reset_dimensions()
+    rows = []
+    count = 0
+    for line, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW), 1):
+        count += len(cells)
+        if count > limits.SHEET_CELLS:
+            raise LimitError(
+                f"{source.path}: the sheet {sheet.title!r} spans more than {limits.SHEET_CELLS:,} cells "
+                "(limits.SHEET_CELLS); copy the table to a new sheet, or save it as CSV"
+            )
+        texts = [_text(cell) for cell in cells]
+        if any(texts):
+            rows.append(Row(line, texts))
+    return rows
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    style = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    if "%" in style:
+        return Stored(f"{Decimal(repr(value)).scaleb(2)}%")
+    if value % 1 == 0 and abs(value) < 1e15:
+        # The format 000 shows the name 7 as 007.
+        return Stored(str(int(value)).zfill(len(style) if set(style) == {"0"} else 0))
+    return Stored(repr(value))
