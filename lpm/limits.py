@@ -58,6 +58,24 @@ EXPRESSION_SIZE = 10_000
 EXPRESSION_DEPTH = 100
 """Levels of nesting in such an expression."""
 
+RENEWAL_STEPS = 2**19
+"""Steps of the finest lattice on which the renewal equation is solved."""
+
+SCHEDULED_EVENTS = 20_000
+"""Tests or maintenances of one element within the time that is averaged over."""
+
+QUADRATURE_PIECES = 1_000_000
+"""Pieces into which one integral over time may be cut."""
+
+MARKOV_TRANSITIONS = 2_000_000
+"""Working states times elements in a Markov chain, before alike states are merged."""
+
+MARKOV_STATES = 4096
+"""Working states of a Markov chain, after alike states are merged."""
+
+EXACT_MARKOV_STATES = 100
+"""The same, for a chain that is solved in Fractions or in one symbol. Each further symbol halves it."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

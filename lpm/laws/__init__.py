@@ -5,6 +5,7 @@ from lpm.laws.common_cause import CommonCause
 from lpm.laws.curves import GLM, PeriodicTest
 from lpm.laws.expression import TimeExpression
 from lpm.laws.lifetimes import Exponential, Fixed, Gamma, Lognormal, Normal, SciPyLaw, Weibull
+from lpm.laws.process import element_availability
 from lpm.laws.service import Service
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "Service",
     "TimeExpression",
     "Weibull",
+    "element_availability",
 ]

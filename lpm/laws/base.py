@@ -41,12 +41,28 @@ class Record:
                 elif item is not None and not isinstance(item, str | tuple):
                     yield item
 
+    def mapped(self, change: Callable[[Number], Number]) -> Self:
+        """Return a copy with `change` applied to each of its `numbers`."""
+
+        def changed(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(changed, value))
+            if isinstance(value, Record):
+                return value.mapped(change)
+            return change(value) if any(value is number for number in self.numbers()) else value
+
+        return type(self)(**{name: changed(value) for name, value in self.parameters.items()})
+
+    def case(self, shape: tuple[int, ...], index: tuple[int, ...]) -> Self:
+        """Return one case of array parameters that are broadcast to `shape`, with floats for all its numbers."""
+        return self.mapped(lambda value: float(np.broadcast_to(value, shape)[index]))
+
     def _check(self, name: str, **bounds: bool) -> None:
         self._set(name, magnitude(getattr(self, name), f"{name} of {type(self).__name__}", **bounds))
 
     def _check_together(self) -> None:
         common_kind(self.numbers())
-        common_shape(self.parameters)
+        common_shape({f"parameter {index + 1}": value for index, value in enumerate(self.numbers())})
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)

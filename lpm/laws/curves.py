@@ -6,10 +6,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from lpm.laws.base import Law
-from lpm.laws.maths import Numeric
+from lpm.laws.maths import Numeric, plain
 from lpm.numeric import Number, probability
 
 
@@ -66,19 +67,34 @@ class PeriodicTest(Law):
             self._check("repair_rate", positive=True)
         self._check_together()
 
-    def _chance(
-        self, m: Numeric, t: Number, rate: Number, interval: Number, first: Number, repair: Number = None
-    ) -> tuple[Number, Number]:
-        later_tests = m.where(t > first, m.ceil((t - first) / interval) - 1, 0)
-        since = m.where(t > first, t - first - later_tests * interval, t)
+    def state(self, t: Number, *, settled: bool = False) -> tuple[Number, Number, Number]:
+        """Return the probabilities of working, of being failed and of being under repair.
+
+        If `settled`, they are those of the long run, at the same phase between two tests as `t`.
+        """
+        p, q, mending = map(plain, self._apply(partial(self._state, settled), t))
+        return p, q, mending
+
+    def _chance(self, m: Numeric, t: Number, *parameters: Number) -> tuple[Number, Number]:
+        return self._state(False, m, t, *parameters)[:2]
+
+    @staticmethod
+    def _state(
+        settled: bool, m: Numeric, t: Number, rate: Number, interval: Number, first: Number, repair: Number = None
+    ) -> tuple[Number, Number, Number]:
+        later_tests = m.ceil(m.snapped((t - first) / interval)) - 1
+        tested = settled or later_tests >= 0
+        since = m.where(tested, t - first - later_tests * interval, t)
         p, q = m.exp(-rate * since), -m.expm1(-rate * since)
         if repair is None:
-            return p, q
+            return p, q, 0 * q
         # From test to test the element is a chain of two states, which it leaves with these probabilities.
         fails, returns = -m.expm1(-rate * interval), repair * m.overlap(rate, repair, interval)
-        memory, elapsed = (1 - fails - returns) ** later_tests, m.geometric(fails + returns, later_tests)
-        found_up = m.where(t > first, m.exp(-rate * first) * memory + returns * elapsed, 1)
-        found_down = m.where(t > first, -m.expm1(-rate * first) * memory + fails * elapsed, 0)
-        overlap = m.overlap(rate, repair, since)
-        still_down = m.exp(-repair * since) + q - rate * overlap
-        return found_up * p + found_down * repair * overlap, found_up * q + found_down * still_down
+        if settled:
+            memory, elapsed = 0, 1 / (fails + returns)
+        else:
+            memory, elapsed = (1 - fails - returns) ** later_tests, m.geometric(fails + returns, later_tests)
+        found_up = m.where(tested, m.exp(-rate * first) * memory + returns * elapsed, 1)
+        found_down = m.where(tested, -m.expm1(-rate * first) * memory + fails * elapsed, 0)
+        overlap, mending = m.overlap(rate, repair, since), found_down * m.exp(-repair * since)
+        return found_up * p + found_down * repair * overlap, q - found_down * rate * overlap + mending, mending

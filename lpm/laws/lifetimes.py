@@ -173,7 +173,7 @@ class Gamma(Lifetime):
     """A gamma duration with mean `shape * scale`. A whole shape is that many exponential stages in turn.
 
     >>> Gamma(shape=3, scale=10).expectation()
-    30.0
+    30
     """
 
     shape: Number
@@ -185,7 +185,7 @@ class Gamma(Lifetime):
         self._check_together()
 
     def expectation(self) -> Number:
-        return ratio(self.shape * self.scale, 1)
+        return self.shape * self.scale
 
     def _chance(self, m: Numeric, t: Number, shape: Number, scale: Number) -> tuple[Number, Number]:
         return m.gamma_tails(shape, t / scale)
@@ -216,7 +216,7 @@ class Fixed(Lifetime):
         self._check("duration")
 
     def expectation(self) -> Number:
-        return ratio(self.duration, 1)
+        return self.duration
 
     def _chance(self, m: Numeric, t: Number, duration: Number) -> tuple[Number, Number]:
         return m.where(t < duration, 1, 0), m.where(t < duration, 0, 1)
@@ -311,7 +311,7 @@ def as_law(value: object, label: str) -> Law:
             f"or a frozen continuous SciPy distribution, not {value!r}"
         )
     frozen: Any = value
-    family = frozen.dist
+    family: Any = frozen.dist
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
     arguments = tuple(np.asarray(given[name]) for name in names)

@@ -26,6 +26,11 @@ class Numeric:
     log_gamma: Any = staticmethod(np.vectorize(math.lgamma, otypes=[float]))
     root_two_pi: Any = math.sqrt(2 * math.pi)
 
+    def snapped(self, count: Number) -> Number:
+        """Round a count of periods that is whole but for rounding, as 0.3 / 0.1 is."""
+        whole = np.round(count)
+        return np.where(abs(count - whole) <= 1e-15 * abs(whole), whole, count)
+
     def decayed(self, rate: Number, t: Number) -> Number:
         """Return the integral of exp(-rate s) from 0 to t, also for a rate of zero."""
         return np.where(rate * t == 0, t, -np.expm1(-rate * t) / rate)
@@ -76,6 +81,9 @@ class Symbolic(Numeric):
         self.where = lambda condition, yes, no: sympy.Piecewise((yes, condition), (no, True))
         self.root_two_pi = sympy.sqrt(2 * sympy.pi)
 
+    def snapped(self, count: Number) -> Number:
+        return count
+
     def decayed(self, rate: Number, t: Number) -> Number:
         return t if rate.is_zero else (1 - self.exp(-rate * t)) / rate
 
@@ -109,6 +117,12 @@ def together(values: Sequence[Number]) -> tuple[Numeric, list[Number]]:
     return Numeric(), [value if isinstance(value, np.ndarray) else np.float64(value) for value in values]
 
 
+def exact_together(values: Sequence[Number]) -> list[Number]:
+    """Return numbers converted to the kind that arithmetic on them gives."""
+    kind = common_kind(values)
+    return [as_kind(value, kind) for value in values]
+
+
 def plain(value: Any) -> Number:
     """Turn NumPy's scalars back into floats."""
     return float(value) if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 else value
@@ -122,6 +136,16 @@ def ratio(top: Number, bottom: Number) -> Number:
     top, bottom = as_kind(top, Kind.ARRAY), as_kind(bottom, Kind.ARRAY)
     with np.errstate(all="ignore"):
         return plain(np.where(bottom == 0, math.inf, np.divide(top, bottom)))
+
+
+def proportions(first: Number, second: Number) -> tuple[Number, Number]:
+    """Return the parts that two numbers are of their sum. One of them may be infinite."""
+    first, second = exact_together([first, second])
+    if is_symbolic(first):
+        return (first / (first + second)).together(), (second / (first + second)).together()
+    if isinstance(first, Fraction):
+        return first / (first + second), second / (first + second)
+    return ratio(1, 1 + ratio(second, first)), ratio(1, 1 + ratio(first, second))
 
 
 def magnitude(value: object, label: str, *, positive: bool = False, signed: bool = False) -> Number:
