@@ -16,7 +16,7 @@ from lpm.system import System
 
 if TYPE_CHECKING:
     from lpm.design import Option, optimize
-    from lpm.formats import load, load_network, save
+    from lpm.formats import load, load_data, load_network, load_options, save
     from lpm.laws import GLM, CommonCause, Exponential, Fixed, Gamma, Lognormal, Normal, PeriodicTest, Service, Weibull
     from lpm.network import Network
     from lpm.scheme import Scheme
@@ -27,7 +27,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "design": ["Option", "optimize"],
     "examples": [],
-    "formats": ["load", "load_network", "save"],
+    "formats": ["load", "load_data", "load_network", "load_options", "save"],
     "laws": [
         "Exponential",
         "Fixed",
@@ -68,7 +68,9 @@ __all__ = [
     "at_least",
     "elements",
     "load",
+    "load_data",
     "load_network",
+    "load_options",
     "optimize",
     "resources",
     "save",

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from lpm.errors import ModelError, listing, warn
-from lpm.logic.terms import Op, Rows, Term, element, element_names, fold, from_rows, substitute, to_rows, walk
+from lpm.logic.terms import FALSE, Op, Rows, Term, element, element_names, fold, from_rows, substitute, to_rows, walk
 
 T = TypeVar("T")
 Vertex = TypeVar("Vertex", bound=Hashable)
@@ -114,11 +114,14 @@ def solve(equations: Mapping[str, Term]) -> dict[str, Term]:
     """Return every output as a term over elements alone. A name with an equation is an output wherever it stands."""
     uses = {name: [used for used in element_names(term) if used in equations] for name, term in equations.items()}
     solved: dict[Term, Term] = {}
+    dead: set[str] = set()  # the outputs that are false whatever the elements do
     for names in strong_components(uses):
-        terms = substitute([equations[name] for name in names], solved)
+        terms = [equations[name] for name in names]
         if len(names) > 1 or names[0] in uses[names[0]]:
-            terms = _close_cycle(dict(zip(names, terms, strict=True)))
-        solved.update(zip(map(element, names), terms, strict=True))
+            terms = _close_cycle(dict(zip(names, terms, strict=True)), dead)
+        elif not _may_hold(terms, dead)[0]:
+            dead.update(names)
+        solved.update(zip(map(element, names), substitute(terms, solved), strict=True))
     return {name: solved[element(name)] for name in equations}
 
 
@@ -157,12 +160,25 @@ def strong_components(successors: Mapping[Vertex, Iterable[Vertex]]) -> Iterator
                     lowest[stack[-1][0]] = min(lowest[stack[-1][0]], lowest[vertex])
 
 
-def _close_cycle(equations: dict[str, Term]) -> list[Term]:
-    """Return the outputs of mutually dependent equations, in which every other output is already substituted."""
+def _may_hold(terms: Sequence[Term], dead: set[str]) -> list[bool]:
+    """Tell which terms are not plainly false. Subtler cases, such as a & ~a, are left to the diagram."""
+
+    def value(part: Term, args: list[bool]) -> bool:
+        if part.op in (Op.AND, Op.OR, Op.AT_LEAST):
+            return gate_holds(part, args)
+        return part is not FALSE and not (part.op is Op.ELEMENT and part.detail in dead)
+
+    values = fold(terms, value)
+    return [values[term] for term in terms]
+
+
+def _close_cycle(equations: dict[str, Term], dead: set[str]) -> list[Term]:
+    """Return the outputs of mutually dependent equations, and add to `dead` those that nothing can feed."""
     cycle, inputs = _cut_out(equations)
-    # A literal `false` feeds nothing. Whether a formula can be true is left to the diagram.
-    possible = [term.op is not Op.CONSTANT or term.detail for term in inputs]
-    if not any(cycle.solve(possible, False, gate_holds)):
+    possible = _may_hold(inputs, dead)
+    alive = cycle.solve(possible, False, gate_holds)
+    dead.update(name for name, is_alive in zip(equations, alive, strict=True) if not is_alive)
+    if not any(alive):
         warn(
             f"nothing can feed the cycle through {listing(cycle.names)}, so all its outputs are false; "
             "feed one of them from a fictitious vertex, an output that is always true"

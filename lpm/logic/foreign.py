@@ -34,7 +34,7 @@ _PYEDA_CONNECTIVES = {
     "not": "Not",
     "impl": "Implies",
     "ite": "ITE",
-    "equal": "Equivalent",
+    "eq": "Equivalent",
 }
 
 
@@ -97,7 +97,7 @@ def _sympy_parts(expression: Any) -> _Parts:
 
 
 def _pyeda_parts(expression: Any) -> _Parts:
-    if expression.ASTOP == "const":
+    if expression.is_zero() or expression.is_one():
         return lambda _: TRUE if expression.is_one() else FALSE, ()
     if expression.ASTOP == "lit":
         variable = element(str(expression.top))
