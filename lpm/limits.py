@@ -76,6 +76,9 @@ MARKOV_STATES = 4096
 EXACT_MARKOV_STATES = 100
 """The same, for a chain that is solved in Fractions or in one symbol. Each further symbol halves it."""
 
+DESIGN_OPTIONS = 10_000_000
+"""Options times types of unit in one `Redundancy`."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
