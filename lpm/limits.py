@@ -79,6 +79,12 @@ EXACT_MARKOV_STATES = 100
 DESIGN_OPTIONS = 10_000_000
 """Options times types of unit in one `Redundancy`."""
 
+POLES = 10
+"""Poles of one multipole. Ten have 115,975 partitions."""
+
+LISTED_SETS = 200_000
+"""Paths or cuts that a bound may list one by one."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

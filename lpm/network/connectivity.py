@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
+from lpm import limits
+from lpm._kernel import _network
+from lpm._kernel.table import Table
+from lpm.errors import LimitError
 from lpm.logic.procedure import Procedure
-
-if TYPE_CHECKING:
-    from lpm._kernel.table import Table
+from lpm.logic.terms import Term
 
 
 @dataclass(frozen=True)
@@ -34,23 +38,98 @@ class Connectivity(Procedure):
         return "connected"
 
     def holds(self, inputs: Sequence[bool]) -> bool:
+        return self.reached(inputs).keys() >= set(self.targets)
+
+    def reached(self, inputs: Sequence[bool]) -> dict[int, int]:
+        """Return the hops to each node that a source reaches in one state, the nearest nodes first."""
         failed = {node for node, works in zip(self.failing, inputs[len(self.ends) :], strict=True) if not works}
-        onward: list[list[int]] = [[] for _ in range(self.node_count)]
-        for (tail, head), one_way, works in zip(self.ends, self.one_way, inputs, strict=False):
-            if works:
-                onward[tail].append(head)
-                if not one_way:
-                    onward[head].append(tail)
-        reached = set(self.sources) - failed
-        wave, hops = set(reached), 0
-        while wave and hops != self.max_hops:
-            wave = {head for tail in wave for head in onward[tail]} - reached - failed
-            reached |= wave
-            hops += 1
-        return reached.issuperset(self.targets)
+        steps = [(tail, head) for tail, head, link in self.arcs() if inputs[link] and head not in failed]
+        hops = hops_from([source for source in self.sources if source not in failed], steps)
+        return hops if self.max_hops is None else {node: far for node, far in hops.items() if far <= self.max_hops}
+
+    def arcs(self) -> Iterator[tuple[int, int, int]]:
+        """Yield (tail, head, link) for each direction in which a link can be passed."""
+        for link, (tail, head) in enumerate(self.ends):
+            yield tail, head, link
+            if not self.one_way[link]:
+                yield head, tail, link
 
     def preferred_order(self) -> Sequence[int]:
-        raise NotImplementedError
+        return self._order
 
     def table(self, order: Sequence[int]) -> Table:
-        raise NotImplementedError
+        with sweeping(self._problem, order):
+            return Table(*self._problem.table(order, limits.memory_budget()))
+
+    def probability(self, p: Sequence[float], q: Sequence[float]) -> tuple[float, float]:
+        """Return the probabilities of working and of failing for independent inputs, without keeping a diagram."""
+        with sweeping(self._problem, self._order):
+            return self._problem.probability(self._order, p, q, limits.memory_budget())
+
+    def bounding_tables(
+        self, order: Sequence[int], chances: Sequence[tuple[float, float]], width: int
+    ) -> tuple[Table, Table]:
+        """Sweep with only the `width` likeliest states of each layer. The others fail below, and work above."""
+        p, q = [chance[0] for chance in chances], [chance[1] for chance in chances]
+        with sweeping(self._problem, order):
+            below, above = self._problem.bounding_tables(order, p, q, width, limits.memory_budget())
+        return Table(*below), Table(*above)
+
+    def spelled_out(self, inputs: Sequence[Term]) -> Term:
+        """Return the same function in gates and one cycle: a node is reached if a link brings a reached one to it."""
+        from lpm.network.spelling import spelled_out
+
+        return spelled_out(self, inputs)
+
+    def reduced(self, inputs: Sequence[Term]) -> Term:
+        from lpm.network.reduction import reduced
+
+        return reduced(self, inputs)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def _problem(self) -> _network.Problem:
+        # No simple route has as many links as the graph has nodes, so a limit that high is none.
+        hops = None if self.max_hops is None or self.max_hops >= self.node_count - 1 else self.max_hops
+        if hops is not None and hops > _network.MOST_HOPS:
+            raise LimitError(
+                f"max_hops={hops} is over {_network.MOST_HOPS}; lower it, leave it out, or use System.estimate()"
+            )
+        return _network.Problem(
+            self.node_count, self.ends, self.one_way, self.failing, self.sources, self.targets, hops
+        )
+
+    @cached_property
+    def _order(self) -> list[int]:
+        return self._problem.search_order()
+
+
+def hops_from(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """Return the fewest steps (tail, head) from any start to each node that can be reached."""
+    onward: dict[int, list[int]] = {}
+    for tail, head in steps:
+        onward.setdefault(tail, []).append(head)
+    hops = dict.fromkeys(starts, 0)
+    queue = list(hops)
+    for tail in queue:
+        for head in onward.get(tail, ()):
+            if head not in hops:
+                hops[head] = hops[tail] + 1
+                queue.append(head)
+    return hops
+
+
+@contextmanager
+def sweeping(problem: _network.Problem, order: Sequence[int]) -> Iterator[None]:
+    """Word the error for a sweep that outgrows the memory budget, or is seen to be bound to."""
+    try:
+        yield
+    except MemoryError:
+        width = problem.width(order)
+        cause = f"the network is too wide to solve exactly: a sweep along its links holds {width} nodes at once"
+        way_out = "ask for System.estimate(), which needs no diagram"
+        if width > _network.MOST_SLOTS:
+            raise LimitError(f"{cause}, and the limit is {_network.MOST_SLOTS}; {way_out}") from None
+        raise LimitError(f"{cause}, and {limits.memory_message('their states')}; or {way_out}") from None

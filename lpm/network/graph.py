@@ -133,6 +133,17 @@ class Graph:
         return {link.name: link for link in self.links}
 
     @cached_property
+    def _made_up_names(self) -> dict[str, bytes]:
+        """For each name made from the ids of nodes, a digest of this graph: in another it means something else."""
+        from hashlib import blake2b
+
+        spelled = {link.name: f"{link.source}-{link.target}" for link in self.links}
+        names = [name for name, ends in spelled.items() if name == ends or name.rpartition("#")[0] == ends]
+        names += self.node_elements.values() if self.node_data else ()
+        outline = repr((self.name, list(map(str, self._numbers)), spelled, [link.directed for link in self.links]))
+        return dict.fromkeys(names, blake2b(outline.encode(), digest_size=16).digest())
+
+    @cached_property
     def _links_by_ends(self) -> dict[tuple[Hashable, Hashable], list[Link]]:
         found: dict[tuple[Hashable, Hashable], list[Link]] = {}
         for link in self.links:

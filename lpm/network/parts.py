@@ -61,15 +61,15 @@ def unused_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def checked_links(given: Any, directed: bool) -> tuple[Link, ...]:
+def checked_links(given: Any, directed: bool, taken: Iterable[str] = ()) -> tuple[Link, ...]:
     """Read a mapping of names to links, or a collection of links, and give each a name and a direction."""
     if isinstance(given, Mapping):
         links = [_link(value)._replace(name=_link_name(name)) for name, value in given.items()]
     else:
         links = [_link(value) for value in collection(given, "links")]
-    taken: set[str] = set()
+    taken = set(taken)
     for link in links:
-        if link.name in taken:
+        if str(link.name) in taken:
             raise ModelError(f"two links are named {link.name!r}; rename one, or leave it without a name")
         if link.name:
             taken.add(_link_name(link.name))

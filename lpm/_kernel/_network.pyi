@@ -1,0 +1,40 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+MOST_SLOTS: int
+MOST_HOPS: int
+
+class Problem:
+    """Connectivity in a graph. Without sources, the targets are poles. Work beyond `budget` raises MemoryError."""
+
+    def __init__(
+        self,
+        node_count: int,
+        ends: Sequence[tuple[int, int]],
+        one_way: Sequence[bool],
+        failing: Sequence[int],
+        sources: Sequence[int],
+        targets: Sequence[int],
+        max_hops: int | None,
+        /,
+    ) -> None: ...
+    def search_order(self) -> list[int]:
+        """Return the inputs in an order that keeps the frontier narrow."""
+    def width(self, order: Sequence[int], /) -> int:
+        """Return the most nodes that a sweep in this order holds at once."""
+    def table(self, order: Sequence[int], budget: int, /) -> tuple[NDArray[np.uint32], int]:
+        """Return the fields of the reduced diagram."""
+    def probability(
+        self, order: Sequence[int], p: Sequence[float], q: Sequence[float], budget: int, /
+    ) -> tuple[float, float]:
+        """Return the probabilities of working and of failing, without keeping a diagram."""
+    def bounding_tables(
+        self, order: Sequence[int], p: Sequence[float], q: Sequence[float], most_states: int, budget: int, /
+    ) -> tuple[tuple[NDArray[np.uint32], int], tuple[NDArray[np.uint32], int]]:
+        """Return the fields of a diagram below the function and of one above it, with `most_states` in a layer."""
+    def pole_layers(
+        self, order: Sequence[int], budget: int, /
+    ) -> tuple[list[tuple[int, NDArray[np.uint32]]], list[list[int]]]:
+        """Return each step's input and its states' (low, high) children, and each last state's labels of the poles."""
