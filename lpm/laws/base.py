@@ -101,7 +101,7 @@ class Law(Record):
         """Return the probabilities `p` of working and `q` of being failed at time `t`."""
         p, q = self._apply(self._chance, t)
         if isinstance(p, np.ndarray | np.generic):
-            p, q = np.clip(p, 0, 1), np.clip(q, 0, 1)
+            p, q = np.clip(p, 0.0, 1.0), np.clip(q, 0.0, 1.0)
         return Chance(plain(p), plain(q))
 
     def _chance(self, m: Numeric, t: Number, *parameters: Any) -> tuple[Number, Number]:

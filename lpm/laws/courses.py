@@ -27,6 +27,9 @@ class Course:
     period: Number = None
     """The time after which a long-run course repeats itself, unless it is constant."""
 
+    first: Number = None
+    """The time of the first test or maintenance, if there is a period."""
+
     precision = 0.0
     """The relative error of its values, beyond rounding."""
 
@@ -201,7 +204,7 @@ class Tested(Course):
     settled: bool = False
 
     def __post_init__(self) -> None:
-        self.period = self.law.interval
+        self.first, self.period = self.law.first, self.law.interval
 
     def chance(self, t: Number) -> Chance:
         return Chance(*self.law.state(t, settled=True)[:2]) if self.settled else self.law.chance(t)
@@ -235,7 +238,7 @@ class Maintained(Course):
     settled: bool = False
 
     def __post_init__(self) -> None:
-        self.period, self.precision = self.service.period, self.inner.precision
+        self.first, self.period, self.precision = self.service.first, self.service.period, self.inner.precision
 
     def chance(self, t: Number) -> Chance:
         age, in_use = self._age(t)
@@ -276,7 +279,7 @@ class Maintained(Course):
         done = m.floor(m.snapped((t - first) / period))
         age = m.where(self.settled or done >= 0, t - first - done * period - duration, t)
         in_use = m.where(age >= 0, 1, 0) if np.any(duration != 0) else 1
-        return plain(m.where(age >= 0, age, 0)), plain(in_use)
+        return plain(m.where(age >= 0, age, 0)), plain(in_use if is_symbolic(t) else in_use + np.zeros(age.shape))
 
 
 @dataclass
@@ -287,7 +290,7 @@ class Shared(Course):
     share: Number
 
     def __post_init__(self) -> None:
-        self.period, self.precision = self.inner.period, self.inner.precision
+        self.first, self.period, self.precision = self.inner.first, self.inner.period, self.inner.precision
 
     def chance(self, t: Number) -> Chance:
         return shared(self.inner.chance(t), self.share)

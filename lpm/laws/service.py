@@ -47,3 +47,10 @@ class Service(Record):
         spare = self.period - self.duration
         if spare.is_nonpositive if is_symbolic(spare) else np.any(spare <= 0):
             raise ModelError(f"maintenance of duration {self.duration} leaves nothing of the period {self.period}")
+
+
+def as_service(value: object, label: str) -> Service:
+    """Check that a value is a service strategy. `label` names it in an error."""
+    if not isinstance(value, Service):
+        raise ModelError(f"{label} must be an lpm.Service, not {value!r}")
+    return value

@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
+from lpm.measures.data import chances_in, processes_in
 from lpm.measures.probability import probability
 from lpm.numeric import Number
 from lpm.system.base import Base
 
 
 class Probability(Base):
-    def reliability(self, *, p: object = None, q: object = None) -> Number:
-        """Return the probability that the system works. `p` or `q` override the assigned data for this call.
+    def reliability(self, *, p: object = None, q: object = None, t: object = None) -> Number:
+        """Return the probability that the system works or, with laws, that it has not failed up to the time `t`.
 
-        Floats give a float, Fractions a Fraction, arrays an array and SymPy objects an expression.
+        `p` or `q` override the assigned data for this call. Floats give a float, Fractions a Fraction, arrays an
+        array and SymPy objects an expression. With repair or negation, the laws must be exponential.
 
         >>> import lpm, sympy
         >>> lpm.System("a & (b | c)").reliability(p=sympy.Symbol("p"))
         -p**3 + 2*p**2
+        >>> round(lpm.System("a | b").assign(life=lpm.Weibull(shape=2, scale=1000)).reliability(t=500), 6)
+        0.951071
         """
-        return probability(self._structure, self._chances(p, q), works=True)
+        return self._reliability(p, q, t, works=True)
 
-    def unreliability(self, *, p: object = None, q: object = None) -> Number:
-        """Return the probability that the system fails, with full relative precision however small it is.
+    def unreliability(self, *, p: object = None, q: object = None, t: object = None) -> Number:
+        """Return the probability that the system fails, or has failed by `t`, with full precision however small.
 
         >>> import lpm
         >>> lpm.System("a & b").unreliability(q=1e-18)
         2e-18
         """
-        return probability(self._structure, self._chances(p, q), works=False)
+        return self._reliability(p, q, t, works=False)
+
+    def _reliability(self, p: object, q: object, t: object, *, works: bool) -> Number:
+        data = self._resolved(p, q)
+        if t is None and not processes_in(data):
+            return probability(self._structure, chances_in(data), works=works)
+        from lpm.measures.survival import reliability
+
+        return reliability(self._structure, data, t, works=works)

@@ -1,0 +1,181 @@
+"""The Markov chain of a system's working states, which ends at the first failure.
+
+Its solvers add, multiply and divide but never subtract, so they keep their digits however reliable the system is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lpm import limits
+from lpm.errors import LimitError
+
+Array: TypeAlias = np.ndarray[Any, Any]
+
+WAY_OUT = "estimate it by simulation, with simulate_first_failure()"
+
+_FAILED = -1
+_UNCHANGING = -1
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Working states and the moves between them, with each rate given by its index into a list of rates.
+
+    State i goes to `targets[i, j]` when element j changes, at the rate `kinds[i, j]`. The target -1 is the system's
+    failure, and the kind -1 means that the element cannot change. `starts` holds the state of each initial condition.
+    """
+
+    targets: Array
+    kinds: Array
+    starts: Array
+
+    @classmethod
+    def explore(cls, works: Callable[[Array], Array], kinds: Array, starts: Sequence[int]) -> Chain:
+        """Find the working states that can be reached from `starts`, which have a bit set for each failed element.
+
+        `works` takes a row of such bits for each element. `kinds` has the rows "fails" and "is repaired".
+        """
+        count = kinds.shape[1]
+        index: dict[int, int] = {}
+        states: list[int] = []
+
+        def place(found: list[int]) -> list[int]:
+            new = [state for state in dict.fromkeys(found) if state not in index]
+            for state, up in zip(new, works(_bits(new, count).T) if new else (), strict=True):
+                index[state] = len(states) if up else _FAILED
+                states.extend([state] if up else [])
+            check_size(len(states), count)
+            return [index[state] for state in found]
+
+        first = place(list(starts))
+        targets, moves = [np.zeros((0, count), dtype=int)], [np.zeros((0, count), dtype=int)]
+        done = 0
+        while done < len(states):
+            batch = states[done : done + max(1, 2**22 // max(count, 1) ** 2)]
+            moves.append(np.where(_bits(batch, count), kinds[1], kinds[0]))
+            rows = zip(batch, (moves[-1] != _UNCHANGING).tolist(), strict=True)
+            reached = place([state ^ (free << j) for state, row in rows for j, free in enumerate(row)])
+            targets.append(np.array(reached, dtype=int).reshape(len(batch), count))
+            done += len(batch)
+        return cls(np.concatenate(targets), np.concatenate(moves), np.array(first, dtype=int))
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    def merged(self) -> Chain:
+        """Merge states that have the same future, as those that differ only in which of some alike units are down."""
+        blocks = np.append(np.zeros(len(self), dtype=int), _FAILED)
+        width = self.kinds.max(initial=0) + 2
+        while len(self):
+            own, reached = blocks[:-1, None], blocks[self.targets]
+            moves = np.sort(np.where(reached == own, -1, (reached + 1) * width + self.kinds + 1), axis=1)
+            rows = np.ascontiguousarray(np.hstack([own, moves]))
+            _, chosen, finer = np.unique(rows.view(f"V{rows.strides[0]}").ravel(), True, True)
+            stable = len(chosen) == blocks.max() + 1
+            blocks[:-1] = finer
+            if stable:
+                return Chain(blocks[self.targets[chosen]], self.kinds[chosen], blocks[self.starts])
+        return self
+
+    def can_last_for_ever(self) -> bool:
+        """Tell whether some state has no way to the system's failure."""
+        doomed = np.append(np.zeros(len(self), dtype=bool), True)
+        while (more := doomed[self.targets].any(axis=1) & ~doomed[:-1]).any():
+            doomed[:-1] |= more
+        return not doomed.all()
+
+    def rates(self, values: Array) -> Array:
+        """Return the rates from each state to each other, and in the last column to the system's failure."""
+        zero = values[0] * 0
+        matrix = np.full((len(self), len(self) + 1), zero, dtype=values.dtype)
+        rows = np.arange(len(self))
+        for targets, kinds in zip(self.targets.T, self.kinds.T, strict=True):
+            moving = targets != rows
+            matrix[rows[moving], targets[moving]] += values[kinds[moving]]
+        return matrix
+
+
+def check_size(states: int, elements: int) -> None:
+    """Refuse a chain that is too large to be listed."""
+    if states * elements > limits.MARKOV_TRANSITIONS:
+        most = limits.MARKOV_TRANSITIONS // elements
+        raise LimitError(f"the Markov chain of these {elements} elements has over {most} states; {WAY_OUT}")
+
+
+def mean_times(rates: Array, one: Any = 1.0) -> Array:
+    """Return the mean time to failure from each state, in the arithmetic of `rates`, whose unit is `one`."""
+    return _eliminate(rates[:, :-1], rates[:, -1], np.full((len(rates), 1), one, dtype=rates.dtype))[:, 0]
+
+
+def _eliminate(moves: Array, exits: Array, sources: Array) -> Array:
+    """Solve x[i] * (all the rates out of i) = moves[i] @ x + sources[i], ignoring the diagonal of `moves`.
+
+    This is the elimination of Grassmann, Taksar and Heyman, by halves so that matrix products do the work: a pivot is
+    the sum of the rates that are left, where LU would find it by subtraction.
+    """
+    if len(moves) == 1:
+        return sources / exits[:, None]
+    half, rest = len(moves) // 2, len(moves) - len(moves) // 2
+    onward = moves[:half, half:]
+    leaving = np.hstack([onward, exits[:half, None], sources[:half]])
+    first = _eliminate(moves[:half, :half], exits[:half] + onward.sum(axis=1), leaving)
+    reduced = moves[half:, :half] @ first + np.hstack([moves[half:, half:], exits[half:, None], sources[half:]])
+    second = _eliminate(reduced[:, :rest], reduced[:, rest], reduced[:, rest + 1 :])
+    return np.vstack([first[:, :rest] @ second + first[:, rest + 1 :], second])
+
+
+def occupancy(rates: Array, start: Array, times: Array) -> Array:
+    """Return for each time the probability of each state, the last being the failure, from those at the `start`.
+
+    A time is split into a short remainder and powers of two, whose matrices come from squaring.
+    """
+    leaving = rates.sum(axis=1)
+    result = np.tile(start, (len(times), 1))
+    if not leaving.any():
+        return result
+    step = 2.0 ** -math.ceil(math.log2(leaving.max()) + 1)
+    jump = np.vstack([rates * step, np.zeros(len(start))])
+    np.fill_diagonal(jump, 1 - np.append(leaving, 0) * step)
+    if not np.isfinite(times.max(initial=0) / step):
+        raise LimitError(f"the time {times.max():g} is too long beside the rate {leaving.max():g}")
+    counts, remainders = np.divmod(times / step, 1)
+    result = _uniformised(result, jump, remainders[:, None])
+    power = None
+    while counts.any():
+        power = _uniformised(np.eye(len(start)), jump, 1.0) if power is None else _normalised(power @ power)
+        counts, odd = np.divmod(counts, 2)
+        result[odd == 1] = result[odd == 1] @ power
+    return _normalised(result)
+
+
+def _uniformised(rows: Array, jump: Array, mean: Any) -> Array:
+    """Return the distributions `rows` after a Poisson number of jumps, whose `mean` is at most 1."""
+    matrix: Any = jump
+    if len(jump) > 256:
+        from scipy.sparse import csr_array
+
+        matrix = csr_array(jump)
+    total, term, count = rows.copy(), rows, 0
+    # The test is entry by entry, since the rare states are the ones that matter.
+    while (term > 1e-17 * total).any():
+        count += 1
+        term = (term @ matrix) * (mean / count)
+        total += term
+    return _normalised(total)
+
+
+def _normalised(rows: Array) -> Array:
+    """Keep each row's sum at 1, for its rounding would double with each squaring."""
+    return rows / rows.sum(axis=1, keepdims=True)
+
+
+def _bits(states: list[int], count: int) -> Array:
+    size = count // 8 + 1
+    packed = np.frombuffer(b"".join(state.to_bytes(size, "little") for state in states), dtype=np.uint8)
+    return np.unpackbits(packed.reshape(-1, size), axis=1, count=count, bitorder="little").astype(bool)

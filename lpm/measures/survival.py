@@ -1,0 +1,147 @@
+"""The time to a system's first failure: its reliability, its hazard and its mean."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lpm.diagram.structure import Structure
+from lpm.errors import LimitError, ModelError, listing
+from lpm.laws import GLM, Exponential, Lifetime, PeriodicTest
+from lpm.laws.maths import ratio
+from lpm.laws.process import Process
+from lpm.measures import first_failure
+from lpm.measures.availability import chances_at
+from lpm.measures.data import Data, chances_in, processes_in
+from lpm.measures.frequency import changing_elements, harmful_repairs, intensity
+from lpm.measures.gradient import gradient
+from lpm.measures.probability import probability
+from lpm.measures.quadrature import Array
+from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time
+from lpm.numeric import Chance, Kind, Number, is_symbolic
+
+_NEGLIGIBLE = 1e-18
+_TINY = 1e-300
+
+
+def reliability(structure: Structure, data: Data, t: object, *, works: bool) -> Number:
+    """Return the probability that the system has not failed up to `t`, or that it has."""
+    timed = processes_in(data)
+    if not timed:
+        return probability(structure, chances_at(data, t), works=works)
+    if t is None:
+        raise ModelError(
+            f"{listing(timed)} follow laws over time, so reliability needs a time: give t=, "
+            "or ask for availability() in the steady state"
+        )
+    changing_elements(structure, data, "reliability over time")
+    t = read_time(t, data)
+    if (lasting := _without_returns(structure, data)) is not None:
+        return probability(structure, Timeline.of(lasting).chances(t), works=works)
+    return first_failure.curve(structure, data, t, "survived" if works else "failed")
+
+
+def hazard(structure: Structure, data: Data, t: object) -> Number:
+    """Return the rate of the first failure at `t`, given that there was none before."""
+    timed = changing_elements(structure, data, "a hazard")
+    time = read_time(t, data)
+    if (lasting := _without_returns(structure, data)) is not None:
+        timeline = Timeline.of(lasting)
+        density = intensity(structure, timeline, timed, time)
+        survived = probability(structure, timeline.chances(time), works=True)
+    else:
+        density = first_failure.curve(structure, data, time, "density")
+        survived = first_failure.curve(structure, data, time, "survived")
+    if survived == 0 if is_symbolic(survived) else np.any(survived < _TINY):
+        raise LimitError(f"the reliability is below {_TINY} at the time asked for, so it has no hazard; ask earlier")
+    return ratio(density, survived)
+
+
+def mttf(structure: Structure, data: Data) -> Number:
+    """Return the mean time to the first failure."""
+    changing_elements(structure, data, "a mean time to failure")
+    if partial := [name for name, process in processes_in(data).items() if np.any(process.share != 1)]:
+        raise ModelError(
+            f"common causes share the probability of {listing(partial)}, so it never reaches 1 and the mean time to "
+            "failure has no meaning; that needs a group with split='rate'"
+        )
+    if (lasting := _without_returns(structure, data)) is None:
+        return first_failure.mean(structure, data)
+    kind = kind_in(lasting)
+    rational = kind is Kind.FRACTION and all(process.rates for process in processes_in(lasting).values())
+    if kind is Kind.SYMBOLIC or rational:
+        from lpm.measures.closed_forms import as_fraction, mttf_formula
+
+        formula = mttf_formula(structure, lasting)
+        return as_fraction(formula) if rational else formula
+    return case_by_case(lambda case: _area(structure, case), lasting)
+
+
+def _without_returns(structure: Structure, data: Data) -> Data | None:
+    """Return data under which the system stays down once it is down, and first fails just as it does under `data`.
+
+    There are such data if the system is monotone in its laws, and every element that is restored is one whose
+    failure alone brings the system down. Otherwise return None.
+    """
+    timed = processes_in(data)
+    if harmful_repairs(structure, timed):
+        return None
+    restored = {name: process for name, process in timed.items() if process.is_restored}
+    if not restored:
+        return data
+    if not structure.is_monotone:
+        return None
+    vital = gradient(structure.without_groups(), dict.fromkeys(structure.elements, Chance(1.0, 0.0)))
+    result = dict(data)
+    for name, process in restored.items():
+        life = process.life
+        if not vital[name] or process.is_maintained or np.any(process.share != 1):
+            return None
+        if isinstance(life, GLM | PeriodicTest):
+            life = life.replace(repair_rate=0) if isinstance(life, GLM) else Exponential(rate=life.rate)
+        elif not isinstance(life, Lifetime):
+            return None
+        result[name] = Process(life)
+    return result
+
+
+def _area(structure: Structure, data: Data) -> float:
+    """Integrate the reliability of a system without returns, on pieces that grow geometrically."""
+    timeline = Timeline.of(data)
+    lives = {name: _life(process) for name, process in processes_in(data).items()}
+    endless = {name for name, life in lives.items() if life == Exponential(rate=0)}
+    at_last = {name: timeline.courses[name].chance(0) if name in endless else Chance(0, 1) for name in lives}
+    if probability(structure, chances_in(data) | at_last, works=True) > 0:
+        return math.inf
+
+    def curve(t: Array) -> Array:
+        return probability(structure, timeline.chances(t), works=True)[None]
+
+    marks = _scales({life for name, life in lives.items() if name not in endless})
+    # The area that a piece adds is about t * R(t).
+    heights = marks * curve(marks)[0]
+    if not heights.any():
+        return 0.0
+    last = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())[-1]
+    tail = 0.0
+    if last == len(marks) - 1:
+        # R(t) falls like a power of t, whose exponent decides whether the area is finite.
+        excess = math.log(heights[-2] / heights[-1]) / math.log(marks[-1] / marks[-2])
+        if excess < 1e-9:
+            return math.inf
+        tail = heights[-1] / excess
+    return float(timeline.integral(curve, 0, marks[min(last + 1, len(marks) - 1)], marks).values[0] + tail)
+
+
+def _life(process: Process) -> Any:
+    return Exponential(rate=process.life.rate) if isinstance(process.life, GLM) else process.life
+
+
+def _scales(lives: set[Lifetime]) -> Array:
+    """Return powers of 4, from well before any of the lives ends until all of them have."""
+    times = np.array([life.outlasted(np.array([1 - 1e-4, 0.5, 1e-12, 1e-100, _TINY])) for life in lives])
+    times = np.clip(times[np.isfinite(times) & (times > 0)], _TINY, 1 / _TINY)
+    low, high = np.log2([times.min(), times.max()]) / 2 if times.size else (0, 0)
+    return 4.0 ** np.arange(math.floor(low) - 1, math.ceil(high) + 2)
