@@ -1,0 +1,1 @@
+lpm_kernel_part(design bind.cpp dominance.cpp search.cpp)
