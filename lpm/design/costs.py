@@ -81,7 +81,7 @@ def total(costs: Iterable[Cost]) -> Cost:
     if not named:
         return _sum(plain)
     if any(plain) or any(cost.keys() != named[0].keys() for cost in named):
-        raise ModelError(f"the costs {listing(dict.fromkeys(costs), most=4)} do not all name the same resources")
+        raise ModelError(f"the costs {listing(costs, most=4)} do not all name the same resources")
     return Resources({resource: _sum([cost[resource] for cost in named]) for resource in named[0]})
 
 
