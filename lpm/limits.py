@@ -85,6 +85,21 @@ POLES = 10
 LISTED_SETS = 200_000
 """Paths or cuts that a bound may list one by one."""
 
+STATES = 2000
+"""States of a wear model, of a flow, or of the operands of a built-in many-state operation."""
+
+RULE_ENTRIES = 1_000_000
+"""Combinations of operand states in one many-state rule, and joint states of devices that are coupled."""
+
+STEPS = 1_000_000
+"""Steps of wear that are followed one by one: in a history, or under periodic or threshold repair."""
+
+EXACT_STEPS = 10_000
+"""Steps of wear in Fractions or SymPy expressions, whose size grows with every step."""
+
+FLOW_FRONTIER = 12
+"""Nodes of a flow network, besides its source and sink, that a sweep along the links has begun and not finished."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

@@ -1,0 +1,1 @@
+lpm_kernel_part(manystate builder.cpp masses.cpp bind.cpp)
