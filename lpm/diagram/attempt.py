@@ -27,11 +27,18 @@ class Attempt:
         ]
         self._outputs: dict[int, list[int]] = {}
         self._tables: dict[int, tuple[Table, Sequence[int]]] = {}
+        self._operands: list[int] = []  # of the AND in hand; the next two to be joined are last
         self._collect_at = _FIRST_COLLECTION
+        self._work_when_done = 0
 
     @property
     def gates_done(self) -> int:
         return len(self._edges)
+
+    @property
+    def standing(self) -> tuple[int, int]:
+        """Least for the attempt that has come furthest, and among equals for the one that got there soonest."""
+        return -self.gates_done, self._work_when_done
 
     def advance(self, work: int, memory: int) -> bool:
         """Go on until the diagram is whole, which returns True, or until `work` steps are spent in all."""
@@ -39,10 +46,10 @@ class Attempt:
         edges = self._edges
         try:
             for number in range(len(edges), len(self.part.gates)):
-                if self.manager.size > self._collect_at:
-                    self._collect()
+                self._collect_if_due()
                 gate = self.part.gates[number]
                 edges.append(self._build(number, gate, [edges[wire >> 1] ^ (wire & 1) for wire in gate.inputs]))
+                self._work_when_done = self.manager.work
         except Paused:
             return False
         return True
@@ -56,7 +63,7 @@ class Attempt:
     def _build(self, number: int, gate: Gate, inputs: list[int]) -> int:
         match gate.kind:
             case Kind.AND:
-                return self.manager.conjoin(inputs)
+                return self._conjoin(inputs)
             case Kind.XOR:
                 return self.manager.parity(inputs)
             case Kind.AT_LEAST:
@@ -79,6 +86,15 @@ class Attempt:
         del self._tables[number]
         return edge
 
+    def _conjoin(self, inputs: list[int]) -> int:
+        """Join operands pair by pair, so that a pause loses nothing and dead nodes can be freed in between."""
+        # An operand that lies above the result so far is joined to it without a walk through that result.
+        operands = self._operands = self._operands or sorted(inputs, key=self.manager.level)
+        while len(operands) > 1:
+            self._collect_if_due()
+            operands[-2:] = [self.manager.both(operands[-2], operands[-1])]
+        return operands.pop()
+
     def _gate_in_cycle(self, gate: Term, inputs: list[int]) -> int:
         if gate.op is Op.AT_LEAST:
             return self.manager.at_least(gate.detail, inputs)
@@ -99,15 +115,18 @@ class Attempt:
             rank[position] = level
         return sorted(rank, key=rank.__getitem__)
 
-    def _collect(self) -> None:
+    def _collect_if_due(self) -> None:
         """Free the nodes that no later gate needs."""
-        needed = {wire >> 1 for gate in self.part.gates[self.gates_done :] for wire in gate.inputs}
+        if self.manager.size <= self._collect_at:
+            return
+        later = self.part.gates[self.gates_done + bool(self._operands) :]
+        needed = {wire >> 1 for gate in later for wire in gate.inputs}
         numbers = [number for number in range(self.gates_done) if number in needed]
-        cycles = [outputs for number, outputs in self._outputs.items() if number in needed]
-        roots = [self._edges[number] for number in numbers] + [edge for outputs in cycles for edge in outputs]
+        lists = [self._operands, *(outputs for number, outputs in self._outputs.items() if number in needed)]
+        roots = [self._edges[number] for number in numbers] + [edge for edges in lists for edge in edges]
         moved = iter(self.manager.collect(roots))
         for number in numbers:
             self._edges[number] = next(moved)
-        for outputs in cycles:
-            outputs[:] = [next(moved) for _ in outputs]
+        for edges in lists:
+            edges[:] = [next(moved) for _ in edges]
         self._collect_at = max(_FIRST_COLLECTION, 3 * self.manager.size)

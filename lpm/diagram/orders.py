@@ -2,24 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from operator import or_
+
+import numpy as np
 
 from lpm.diagram.circuit import Kind
 from lpm.diagram.part import Part
 
+_MOST_SUPPORT_BITS = 10**9
+_FORCE_ROUNDS = 30
+
 
 def candidate_orders(part: Part) -> Iterator[list[int]]:
-    """Yield orders of the leaves, computing each only when it is asked for."""
+    """Yield orders of the leaves, the most promising first, computing each only when it is asked for."""
     weight = _weights(part)
-    procedures = [number for number in part.inner if part.gates[number].kind is Kind.PROCEDURE]
-    if procedures:
+    particular = [number for number in part.inner if part.gates[number].kind in (Kind.PROCEDURE, Kind.CYCLE)]
+    if particular:
         # A network is far more particular about its order than any formula around it.
-        procedures.sort(key=lambda number: -len(part.gates[number].inputs))
-        yield depth_first(part, weight, first=procedures)
-        return
-    yield depth_first(part, weight)
+        particular.sort(key=lambda number: -len(part.gates[number].inputs))
+        yield depth_first(part, weight, first=particular)
+        if any(part.gates[number].kind is Kind.PROCEDURE for number in particular):
+            return
+    adaptive = not particular and len(part.gates) * len(part.leaves) <= _MOST_SUPPORT_BITS
+    if adaptive:
+        yield adaptive_search(part, lambda number, new, placed: (new / (new + placed), weight[number]))
+    lightest_first = depth_first(part, weight)
+    yield force(part, lightest_first)
+    yield adaptive_search(part, lambda number, new, placed: (new, weight[number])) if adaptive else lightest_first
     yield depth_first(part, [-each for each in weight])
-    yield depth_first(part, [0] * len(weight))
+
+
+def adaptive_search(part: Part, score: Callable[[int, int, int], tuple[float, float]]) -> list[int]:
+    """Search depth first, always into the input with the least `score(gate, its new leaves, its leaves placed)`.
+
+    Preferring inputs whose leaves are mostly placed already keeps related leaves together.
+    """
+    support = [0, *(1 << leaf for leaf in range(len(part.leaves)))]
+    for number in part.inner:
+        support.append(reduce(or_, [support[wire >> 1] for wire in part.gates[number].inputs]))
+    order: list[int] = []
+    unplaced = support[part.root >> 1]
+
+    def rank(number: int) -> tuple[float, float]:
+        new = (support[number] & unplaced).bit_count()
+        return score(number, new, support[number].bit_count() - new)
+
+    pending = [[part.root >> 1]]
+    while pending:
+        choices = [number for number in pending.pop() if support[number] & unplaced]
+        if len(choices) > 1:
+            choices.sort(key=rank)
+            # Ranking a wide gate again after every input would take quadratic time.
+            taken = 1 + len(choices) // 32
+            pending.append(choices[taken:])
+            pending.extend([number] for number in reversed(choices[:taken]))
+        elif choices and choices[0] in part.inner:
+            pending.append([wire >> 1 for wire in part.gates[choices[0]].inputs])
+        elif choices:
+            order += choices
+            unplaced ^= support[choices[0]]
+    return order
+
+
+def force(part: Part, start: Sequence[int]) -> list[int]:
+    """Improve an order by Aloul, Markov and Sakallah's FORCE: move everything to the middle of its gates, and repeat."""
+    size = len(part.gates)
+    places = [0.0] * size
+    for place, leaf in enumerate(start):
+        places[leaf] = place
+    gates, members = [], []
+    for number in part.inner:
+        below = [wire >> 1 for wire in part.gates[number].inputs]
+        places[number] = sum(map(places.__getitem__, below)) / len(below)
+        gates += [number] * (len(below) + 1)
+        members += [number, *below]
+    gate, member, position = np.array(gates, dtype=np.intp), np.array(members, dtype=np.intp), np.array(places)
+    gate_size, member_count = (np.maximum(np.bincount(each, minlength=size), 1) for each in (gate, member))
+    for _ in range(_FORCE_ROUNDS):
+        middle = np.bincount(gate, position[member], size) / gate_size
+        pulled = np.bincount(member, middle[gate], size) / member_count
+        position[np.argsort(pulled, kind="stable")] = np.arange(size)
+    return sorted(start, key=position.tolist().__getitem__)
 
 
 def depth_first(part: Part, key: Sequence[float], first: Sequence[int] = ()) -> list[int]:

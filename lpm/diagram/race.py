@@ -12,27 +12,75 @@ from lpm.diagram.attempt import Attempt
 from lpm.diagram.part import Part
 
 _FIRST_ALLOWANCE = 20_000
+_WORTH_A_THREAD = 100_000
 
 
 def race(part: Part, orders: Iterable[Sequence[int]], inverted: Container[int]) -> Attempt:
-    """Return the first attempt to finish. Raise MemoryError if all outgrow the budget."""
+    """Return the first attempt to finish. Raise MemoryError if none does within the budget."""
     memory = limits.memory_budget()
     allowance = _FIRST_ALLOWANCE
     running: list[Attempt] = []
     for order in orders:
         attempt = Attempt(part, order, inverted, memory)
-        if attempt.advance(allowance, memory):
+        if (finished := _advance(attempt, allowance, memory)) is True:
             return attempt
-        running.append(attempt)
+        if finished is False:
+            running.append(attempt)
     while running:
-        allowance *= 2
-        running.sort(key=lambda attempt: -attempt.gates_done)
-        for attempt in list(running):
-            try:
-                if attempt.advance(
-                    allowance, memory - sum(other.manager.bytes for other in running if other is not attempt)
-                ):
-                    return attempt
-            except MemoryError:
-                running.remove(attempt)
+        allowance += allowance // 2
+        running.sort(key=lambda attempt: attempt.standing)
+        # Rivals are dropped early enough that the leader can still have the whole budget.
+        while len(running) > 1 and sum(attempt.manager.bytes for attempt in running) > memory // 6:
+            running.pop()
+        outcomes = _round(running, allowance, memory)
+        if True in outcomes:
+            return running[outcomes.index(True)]
+        running = [attempt for attempt, finished in zip(running, outcomes, strict=True) if finished is False]
     raise MemoryError
+
+
+def _round(running: Sequence[Attempt], allowance: int, memory: int) -> list[bool | None]:
+    """Advance the attempts, up to the first that finishes. Each gets half of what the one ahead of it gets.
+
+    So the whole race costs about twice its winner, and with two threads takes about as long as the winner alone.
+    """
+    spare = memory - sum(attempt.manager.bytes for attempt in running)
+    whole = 2 - 0.5 ** (len(running) - 1)
+    turns = [
+        (attempt, allowance >> place, attempt.manager.bytes + int(spare * 0.5**place / whole))
+        for place, attempt in enumerate(running)
+    ]
+    helpers = min(limits.thread_count(), len(running)) - 1 if allowance >= _WORTH_A_THREAD else 0
+    if not helpers:
+        return _until_finished(_advance(*turn) for turn in turns)
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(helpers) as pool:
+        rivals = [pool.submit(_advance, *turn) for turn in turns[1:]]
+        outcomes: list[bool | None] = []
+        try:
+            # The leader runs here, since only this thread can hear Ctrl-C.
+            outcomes = (
+                [True] if (first := _advance(*turns[0])) else [first, *_until_finished(r.result() for r in rivals)]
+            )
+        finally:
+            for attempt in running[len(outcomes) :]:
+                attempt.manager.cancel()
+    return outcomes
+
+
+def _advance(attempt: Attempt, allowance: int, memory: int) -> bool | None:
+    """Return whether the attempt has finished, or None if it has outgrown its memory."""
+    try:
+        return attempt.advance(allowance, memory)
+    except MemoryError:
+        return None
+
+
+def _until_finished(outcomes: Iterable[bool | None]) -> list[bool | None]:
+    seen = []
+    for outcome in outcomes:
+        seen.append(outcome)
+        if outcome:
+            break
+    return seen

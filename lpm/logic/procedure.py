@@ -39,6 +39,20 @@ class Procedure(ABC):
     def table(self, order: Sequence[int]) -> Table:
         """Build the reduced diagram in which level i tests the input at position `order[i]`."""
 
+    @abstractmethod
+    def spelled_out(self, inputs: Sequence[Term]) -> Term:
+        """Return the same function in gates and cycles alone, for evaluation without a diagram."""
+
+    def bounding_tables(
+        self, order: Sequence[int], chances: Sequence[tuple[float, float]], width: int
+    ) -> tuple[Table, Table]:
+        """Return diagrams of about `width` nodes a level, the first nowhere above the function, the second nowhere below.
+
+        `chances[position]` is (p, q) of that input, and tells which states are worth keeping apart.
+        """
+        table = self.table(order)
+        return table, table
+
     def reduced(self, inputs: Sequence[Term]) -> Term | None:
         """Return an equivalent term that is cheaper to compile, or None.
 

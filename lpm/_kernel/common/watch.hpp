@@ -41,7 +41,7 @@ class Watch {
   void look() {
     countdown_ = kStepsPerLook;
     // Polling takes the GIL, which may mean a wait, so it is rationed by the clock too.
-    if (Clock::now() - polled_ < std::chrono::milliseconds(50)) return;
+    if (Clock::now() - polled_ < std::chrono::milliseconds(20)) return;
     poll_();
     polled_ = Clock::now();
   }

@@ -88,8 +88,10 @@ void bind_manager(nb::module_& module) {
   using Released = nb::call_guard<nb::gil_scoped_release>;
   nb::exception<Paused>(module, "Paused");
   nb::class_<Manager>(module, "Manager")
-      .def("__init__", [](Manager* self, std::size_t memory) { new (self) Manager(python_watch(memory)); })
+      .def("__init__", [](Manager* self, std::size_t memory) { new (self) Manager(memory, check_signals); })
       .def("variable", &Manager::variable)
+      .def("level", &Manager::level)
+      .def("both", &Manager::both, Released())
       .def("conjoin", &Manager::conjoin, Released())
       .def("parity", &Manager::parity, Released())
       .def("at_least", &Manager::at_least, Released())
@@ -100,6 +102,7 @@ void bind_manager(nb::module_& module) {
       .def("collect", &Manager::collect, Released())
       .def("table", [](Manager& self, Edge root) { return to_python(released([&] { return self.table(root); })); })
       .def("allow", &Manager::allow)
+      .def("cancel", &Manager::cancel)
       .def_prop_ro("work", &Manager::work)
       .def_prop_ro("size", &Manager::size)
       .def_prop_ro("bytes", &Manager::bytes);

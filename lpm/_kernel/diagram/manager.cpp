@@ -5,43 +5,14 @@
 
 namespace lpm {
 
-Edge Manager::node(std::uint32_t level, Edge low, Edge high) {
-  if (low == high) return low;
-  const Edge sign = high & 1;
-  return (store_.find_or_add({level, low ^ sign, high ^ sign}) << 1) | sign;
-}
-
-// Shannon expansion on the top level of the two operands, with the recursion kept in `stack_`.
-Edge Manager::both(Edge first, Edge second) {
-  stack_.clear();
-  for (;;) {
-    if (first > second) std::swap(first, second);
-    Edge result;
-    if (first == kTrue || first == second) {
-      result = second;
-    } else if (first == kFalse || first == (second ^ 1)) {
-      result = kFalse;
-    } else if ((result = store_.recall(first, second)) == Store::kUnknown) {
-      if (++work_ > allowance_) throw Paused();
-      watch_.tick();
-      const Row &f = store_[first >> 1], &g = store_[second >> 1];
-      Frame frame{first, second, first, second, Store::kUnknown, std::min(f.level, g.level)};
-      if (f.level == frame.level) frame.first_high = f.high ^ (first & 1), first = f.low ^ (first & 1);
-      if (g.level == frame.level) frame.second_high = g.high ^ (second & 1), second = g.low ^ (second & 1);
-      stack_.push_back(frame);
-      continue;
-    }
-    for (; !stack_.empty() && stack_.back().low != Store::kUnknown; stack_.pop_back()) {
-      const Frame& frame = stack_.back();
-      result = node(frame.level, frame.low, result);
-      store_.remember(frame.first, frame.second, result);
-    }
-    if (stack_.empty()) return result;
-    stack_.back().low = result;
-    first = stack_.back().first_high;
-    second = stack_.back().second_high;
-  }
-}
+Manager::Manager(std::size_t budget, std::function<void()> poll)
+    : watch_(budget,
+             [this, poll = std::move(poll)] {
+               if (cancelled_) throw Paused();
+               poll();
+             }),
+      store_(1, watch_, kMemoBits),
+      both_(store_, watch_) {}
 
 Edge Manager::choose(Edge condition, Edge low, Edge high) {
   const Row test = store_[condition >> 1];
@@ -94,6 +65,7 @@ Edge Manager::compose(TableView table, const std::vector<Edge>& inputs) {
 }
 
 std::vector<Edge> Manager::collect(std::vector<Edge> roots) {
+  both_.abandon();
   // A node comes after its children, so one pass downwards marks and one pass upwards moves.
   LargeArray<std::uint32_t> moved(store_.size(), 0);
   for (Edge root : roots) moved[root >> 1] = 1;

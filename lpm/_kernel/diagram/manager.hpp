@@ -1,30 +1,22 @@
 // Boolean operations on reduced ordered decision diagrams.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
-#include <exception>
 #include <vector>
 
-#include "diagram/store.hpp"
+#include "diagram/conjunction.hpp"
 
 namespace lpm {
 
-// Twice the index of a node, plus 1 for its complement. The even edge is the one that is true when all inputs are.
-using Edge = std::uint32_t;
-constexpr Edge kTrue = 0;
-constexpr Edge kFalse = 1;
-
-// The allowance of work is spent. The same call may be made again after `allow`, and reuses what it had found.
-struct Paused : std::exception {
-  const char* what() const noexcept override { return "the allowance of work is spent"; }
-};
-
 class Manager {
  public:
-  explicit Manager(Watch watch) : watch_(std::move(watch)), store_(1, watch_) {}
+  Manager(std::size_t budget, std::function<void()> poll);
   Manager(const Manager&) = delete;
 
   Edge variable(std::uint32_t level) { return node(level, kFalse, kTrue); }
+  std::uint32_t level(Edge edge) const { return store_[edge >> 1].level; }
+  Edge both(Edge first, Edge second) { return both_(first, second); }
   Edge conjoin(std::vector<Edge> operands);
   Edge parity(std::vector<Edge> operands);
   Edge at_least(std::size_t k, std::vector<Edge> operands);
@@ -37,31 +29,28 @@ class Manager {
   Table table(Edge root);
 
   void allow(std::uint64_t work, std::size_t bytes) {
-    allowance_ = work;
+    both_.allowance = work;
     watch_.set_budget(bytes);
   }
-  std::uint64_t work() const { return work_; }
+  // Makes whatever runs now or later throw Paused soon, for good. Any thread may call this.
+  void cancel() { cancelled_ = true; }
+  std::uint64_t work() const { return both_.work; }
   std::size_t size() const { return store_.size(); }
-  std::size_t bytes() const { return store_.bytes(); }
+  std::size_t bytes() const { return store_.bytes() + both_.bytes(); }
 
  private:
-  struct Frame {
-    Edge first, second, first_high, second_high, low;
-    std::uint32_t level;
-  };
+  // An operation finds its own repeats. On fault trees a larger memory of earlier ones saves under 3% of the work.
+  static constexpr unsigned kMemoBits = 16;
 
-  std::uint32_t level(Edge edge) const { return store_[edge >> 1].level; }
-  Edge node(std::uint32_t level, Edge low, Edge high);
-  Edge both(Edge first, Edge second);
-  Edge either(Edge first, Edge second) { return both(first ^ 1, second ^ 1) ^ 1; }
+  Edge node(std::uint32_t level, Edge low, Edge high) { return make_node(store_, level, low, high); }
+  Edge either(Edge first, Edge second) { return both_(first ^ 1, second ^ 1) ^ 1; }
   Edge choose(Edge condition, Edge low, Edge high);
   void sort_deepest_first(std::vector<Edge>& operands) const;
 
+  std::atomic<bool> cancelled_{false};
   Watch watch_;
   Store store_;
-  std::vector<Frame> stack_;
-  std::uint64_t work_ = 0;
-  std::uint64_t allowance_ = ~std::uint64_t{0};
+  Conjunction both_;
 };
 
 }  // namespace lpm

@@ -1,6 +1,7 @@
 // The nodes of diagrams under construction: each exists once, and results of operations on them are remembered.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "common/large_array.hpp"
@@ -18,7 +19,9 @@ class Store {
  public:
   static constexpr std::uint32_t kUnknown = 0xFFFFFFFFu;
 
-  Store(std::uint32_t terminals, Watch& watch) : watch_(watch), terminals_(terminals) {
+  // At most 2^`most_memo_bits` results are remembered.
+  Store(std::uint32_t terminals, Watch& watch, unsigned most_memo_bits = kMostBits)
+      : watch_(watch), terminals_(terminals), most_memo_bits_(most_memo_bits) {
     rows_.assign(terminals, Row{kTerminalLevel, 0, 0});
     resize(6);
   }
@@ -51,10 +54,17 @@ class Store {
     memos_[memo_index(first, second)] = {first, second, result};
   }
 
+  // Hints that `find_or_add` or `recall` will soon be called with these arguments.
+  void expect(const Row& row) const { prefetch(&slots_[hash_of(row) >> (32 - bits_)]); }
+  void expect_recall(std::uint32_t first, std::uint32_t second) const { prefetch(&memos_[memo_index(first, second)]); }
+
+  // Says how much of the budget is taken by others.
+  void share_budget_with(std::size_t bytes) { others_bytes_ = bytes; }
+
   // Replaces all nodes, and forgets every result.
   void reset(LargeArray<Row>&& rows) {
     rows_ = std::move(rows);
-    memos_ = {};
+    std::fill(memos_.begin(), memos_.end(), Memo{0, 0, 0});
     unsigned bits = 6;
     while (capacity(bits) < 2 * rows_.size() && bits < bits_) ++bits;
     resize(bits);
@@ -67,36 +77,31 @@ class Store {
   struct Memo {
     std::uint32_t first, second, result;
   };
-  static constexpr unsigned kMostBits = 31;  // An edge is an index and a sign in 32 bits.
+  static constexpr unsigned kMostBits = 30;  // An index shares its 32 bits with a sign and a flag.
 
   static std::size_t capacity(unsigned bits) { return (std::size_t{3} << bits) / 4; }
-  static std::size_t bytes_for(unsigned bits) {
-    return capacity(bits) * sizeof(Row) + (sizeof(Slot) << bits) + (sizeof(Memo) << (bits - 1));
+  unsigned memo_bits_for(unsigned bits) const { return std::min(bits - 1, most_memo_bits_); }
+  std::size_t bytes_for(unsigned bits) const {
+    return capacity(bits) * sizeof(Row) + (sizeof(Slot) << bits) + (sizeof(Memo) << memo_bits_for(bits));
   }
   static std::uint32_t hash_of(const Row& row) {
     return static_cast<std::uint32_t>(mix(row.low + row.level * 0x85EBCA6Bu, row.high) >> 32);
   }
   std::size_t memo_index(std::uint32_t first, std::uint32_t second) const {
-    return static_cast<std::size_t>(mix(first, second) >> (65 - bits_));
+    return static_cast<std::size_t>(mix(first, second) >> (64 - memo_bits_));
   }
 
   void resize(unsigned bits) {
     if (bits > kMostBits) throw OverBudget();
-    watch_.require(bytes_for(bits));
+    watch_.require(bytes_for(bits) + others_bytes_);
     bits_ = bits;
     slots_ = LargeArray<Slot>();
     rows_.reserve(capacity(bits));
-    LargeArray<Memo> old = std::move(memos_);
-    memos_.assign(std::size_t{1} << (bits - 1), Memo{0, 0, 0});
-    for (const Memo& memo : old) {
-      watch_.tick();
-      if (memo.first != 0) remember(memo.first, memo.second, memo.result);
-    }
-    old = LargeArray<Memo>();
+    if (memo_bits_ != memo_bits_for(bits)) resize_memos(memo_bits_for(bits));
     slots_.assign(std::size_t{1} << bits, Slot{0, 0});
     for (std::uint32_t index = terminals_; index < size(); ++index) {
       watch_.tick();
-      if (index + 16 < size()) prefetch(&slots_[hash_of(rows_[index + 16]) >> (32 - bits)]);
+      if (index + 16 < size()) expect(rows_[index + 16]);
       const std::uint32_t hash = hash_of(rows_[index]);
       std::size_t at = hash >> (32 - bits);
       while (slots_[at].index != 0) at = (at + 1) & (slots_.size() - 1);
@@ -104,9 +109,20 @@ class Store {
     }
   }
 
+  void resize_memos(unsigned bits) {
+    const LargeArray<Memo> old = std::move(memos_);
+    memo_bits_ = bits;
+    memos_.assign(std::size_t{1} << bits, Memo{0, 0, 0});
+    for (const Memo& memo : old) {
+      watch_.tick();
+      if (memo.first != 0) remember(memo.first, memo.second, memo.result);
+    }
+  }
+
   Watch& watch_;
   std::uint32_t terminals_;
-  unsigned bits_ = 0;
+  unsigned most_memo_bits_, memo_bits_ = 0, bits_ = 0;
+  std::size_t others_bytes_ = 0;
   LargeArray<Row> rows_;
   LargeArray<Slot> slots_;
   LargeArray<Memo> memos_;
