@@ -52,6 +52,9 @@ TITLE_ROWS = 200
 SHEET_CELLS = 10_000_000
 """Cells on one sheet of a workbook, counting the empty ones to the left of a filled one."""
 
+TABLE_ROWS = 1_000_000
+"""Rows in a table of results that is saved."""
+
 EXPRESSION_SIZE = 10_000
 """Parts in one element's expression of time, with its parameters written out. Constant parts count as one."""
 

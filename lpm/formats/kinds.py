@@ -55,7 +55,10 @@ def _table_or_text(source: Source) -> str:
     from lpm.formats.plain_text import lists_sets
     from lpm.formats.tables.table import has_header
 
-    if source.suffix in (".csv", ".tsv", ".tab", ".xlsx"):
-        return TEXT if not has_header(source) and lists_sets(source) else TABLE
-    # A path through the elements u and v looks like a header, so the heading of a list of sets comes first.
-    return TEXT if lists_sets(source) or not has_header(source) else TABLE
+    is_table, is_list = has_header(source), lists_sets(source)
+    if is_table and is_list:
+        source.fail(
+            "this has both a table's header and the heading of a list of paths or cuts; for a list, end the file's "
+            "name in .paths or .cuts, and for a table remove that title"
+        )
+    return TABLE if is_table or (source.suffix in (".csv", ".tsv", ".xlsx") and not is_list) else TEXT

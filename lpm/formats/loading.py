@@ -11,6 +11,7 @@ from lpm.formats.settings import Settings, SettingsByName
 from lpm.formats.source import PathLike, Source
 
 if TYPE_CHECKING:
+    from lpm.design import Option
     from lpm.formats.networks.graph import Graph
     from lpm.formats.tables.table import Table
     from lpm.network import Network
@@ -78,6 +79,13 @@ def load_data(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[str,
     from lpm.formats.tables.elements import data_arguments
 
     return data_arguments(_tables(paths, settings))
+
+
+def load_options(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[str, list[Option]]:
+    """Return a table of design options as `optimize` takes them: the options of each element, in the rows' order."""
+    from lpm.formats.tables.options import read_options
+
+    return read_options(_tables(paths, settings))
 
 
 def top_events(*paths: PathLike, **settings: Unpack[SettingsByName]) -> tuple[str, ...]:

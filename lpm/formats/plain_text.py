@@ -69,7 +69,7 @@ def _sets_in_line(tokens: list[str], separated: bool, source: Source, line: int)
             names = []
         elif token in "{([" and names:
             source.fail(f"a bracket follows {shown(names[-1])}; a name with brackets goes in double quotes", line)
-        after_name = is_name
+        after_name = is_name and bool(names)
     if names:
         yield names
 

@@ -141,7 +141,7 @@ class Source:
 
 def _unmarked_utf16(content: bytes) -> str | None:
     even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
-    if max(even, odd) <= 4 * min(even, odd):
+    if max(even, odd) <= max(4 * min(even, odd), min(len(content), 4096) // 20, 1):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 

@@ -104,6 +104,10 @@ def value_at(expression: Expression, t: Number) -> Number:
     """Evaluate a checked expression, whose depth is within the stated limit."""
     if not isinstance(expression, tuple):
         return t if isinstance(expression, str) else expression
+    match expression:
+        case ("sub", float(1), ("exp", exponent)):
+            with np.errstate(over="ignore"):
+                return -np.expm1(value_at(exponent, t))
     return apply(expression[0], [value_at(operand, t) for operand in expression[1:]])
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import unicodedata
 from typing import Any
 
-from lpm.errors import ModelError
+from lpm.errors import ModelError, warn
 from lpm.formats.networks.graph import FileLink, Graph
 from lpm.formats.source import shown
 from lpm.formats.tables.numbers import number
@@ -22,8 +23,7 @@ def read_edge_list(table: Table) -> Graph:
     assert end is not None
     name, direction = table.column("link", "element", "name"), _direction_column(table)
     quantities = Quantities(table)
-    quantities.report_unread((start, end, name, direction))
-    others = [(i, h.text) for i, h in enumerate(table.headings) if h.text and i not in (start, end, name, direction)]
+    others = quantities.other_columns((start, end, name, direction))
     graph = Graph(table.source)
     for row in table.rows:
         ends = table.filled(row, start), table.filled(row, end)
@@ -41,7 +41,17 @@ def read_edge_list(table: Table) -> Graph:
             )
         )
     graph.data_in_attributes = False
+    _warn_of_lookalikes(graph)
     return graph
+
+
+def _warn_of_lookalikes(graph: Graph) -> None:
+    """An edge list declares no nodes, so a slip in typing one makes a new node and quietly cuts the network."""
+    first: dict[str, str] = {}
+    for node, (_, line) in graph.nodes.items():
+        folded = "".join(unicodedata.normalize("NFKC", str(node)).casefold().split()).rstrip(".,;")
+        if (other := first.setdefault(folded, str(node))) != node:
+            warn(f"{graph.source.place(line)}: {node!r} and {other!r} were read as two different nodes")
 
 
 def _direction_column(table: Table) -> int | None:

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from lpm.errors import ModelError, suggestion
 from lpm.formats.source import Source
-from lpm.formats.tables.headings import QUANTITIES
+from lpm.formats.tables.headings import QUANTITIES, heading
 from lpm.formats.tables.numbers import Stored
 from lpm.formats.tables.quantities import Entry, Quantities, by_keyword
 from lpm.formats.tables.table import Row, Table, read_heading
 from lpm.network import Link, Network, Node
 
 _COORDINATES = (("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
-_DRAWING_WORDS = ("shape", "scale")
 
 
 class FileLink(NamedTuple):
@@ -100,8 +99,8 @@ class Graph:
         """Read the attributes of all nodes, or of all links, as if they were the columns of a table."""
         names = {name: None for attributes, _ in owners for name in attributes}
         explained = self.source.settings.meaning_of
-        headings = [read_heading(n, self.source) for n in names if n.lower() not in _DRAWING_WORDS or explained(n)]
-        headings = [heading for heading in headings if heading.role in QUANTITIES]
+        headings = [read_heading(name, self.source) for name in names if is_data_attribute(name) or explained(name)]
+        headings = [found for found in headings if found.role in QUANTITIES]
         if not headings or not self.data_in_attributes:
             return [{}] * len(owners)
         rows = [Row(line, [_cell(attributes.get(h.text)) for h in headings]) for attributes, line in owners]
@@ -151,6 +150,11 @@ class Graph:
                 kept.append(link)
         self.source.note(f"{len(links) - len(kept)} pairs of opposite links were merged")
         return kept
+
+
+def is_data_attribute(name: str) -> bool:
+    """Tell an attribute that holds reliability data. In a graph, a plain "shape" or "scale" belongs to the drawing."""
+    return heading(name).role in QUANTITIES and name.lower() not in ("shape", "scale")
 
 
 def scalars(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:

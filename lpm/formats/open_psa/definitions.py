@@ -15,6 +15,9 @@ from lpm.formats.source import Source
 T = TypeVar("T")
 
 DESCRIPTIONS = ("label", "attributes")
+ORIGINAL_NAME = "lpm-original-name"
+"""The type of an `<attribute>` whose name is that of an event in the file, and whose value is its true name."""
+
 _CONTAINERS = ("define-fault-tree", "define-component")
 _KINDS = {
     "define-gate": "gate",
@@ -63,10 +66,14 @@ class Scope(NamedTuple):
 
 
 class Names:
-    """One namespace: that of gates and events together, or that of parameters."""
+    """One namespace: that of gates and events together, or that of parameters.
+
+    `private` gives the path of one private definition for each bare name that has any.
+    """
 
     def __init__(self) -> None:
         self.by_name: dict[str, Definition] = {}
+        self.private: dict[str, str] = {}
         self._by_path: dict[str, Definition] = {}
 
     def define(self, kind: str, node: Node, scope: Scope, body: Node | None) -> Definition:
@@ -77,6 +84,8 @@ class Names:
         if earlier := self.by_name.get(definition.name) or self._by_path.get(path):
             node.fail(f"{name!r} is defined twice, first at {earlier.node.place}; remove or rename one")
         self.by_name[definition.name] = self._by_path[path] = definition
+        if definition.name != name:
+            self.private[name] = path
         return definition
 
     def find(self, name: str, scope: str) -> Definition | None:
@@ -96,6 +105,7 @@ class Definitions:
         self.parameters = Names()
         self.groups: list[tuple[Node, Scope, list[Definition]]] = []
         self._included = 0
+        self._renamings: list[Node] = []
 
     def add_file(self, source: Source) -> None:
         """Add the definitions of a file and of those that it includes."""
@@ -108,6 +118,17 @@ class Definitions:
                     break
             else:
                 stack.pop()
+
+    def restore_names(self) -> None:
+        """Give events back the names that our writer had to change, because the format forbids them."""
+        taken = set(self.events.by_name)
+        for item in self._renamings:
+            original = item.attributes.get("value", "")
+            if (event := self.events.by_name.get(item.require("name"))) and original:
+                if original in taken:
+                    item.fail(f"the original name {original!r} belongs to another event too")
+                taken.add(original)
+                event.name = original
 
     def _add(self, node: Node, scope: Scope) -> tuple[Node, Scope] | None:
         """Take in one element. Return a container whose children come next, if it is or names one."""
@@ -123,6 +144,8 @@ class Definitions:
             self._add_group(node, scope)
         elif node.tag in _EVENT_TREE_PARTS and node.source.settings.fault_trees_only:
             node.source.note("its event trees were left out, with any house events that they set")
+        elif node.tag == "attributes":
+            self._renamings += [item for item in node.children if item.attributes.get("type") == ORIGINAL_NAME]
         elif node.tag not in DESCRIPTIONS:
             refuse(node, "a definition", [*_KINDS, *_CONTAINERS, "model-data", "define-CCF-group"])
         return None

@@ -154,11 +154,23 @@ def _operate(node: Node, name: str, args: list[Value]) -> Value:
 def _as_law(expression: Expression) -> Expression:
     """Recognise 1 - exp(-rate * t), which as a law keeps its small values and gains a time to failure."""
     match expression:
-        case ("sub", float(1), ("exp", ("neg", ("mul", float(rate), "t") | ("mul", "t", float(rate))))) if rate >= 0:
-            return ("exponential", rate, TIME)
-        case ("sub", float(1), ("exp", ("mul", float(rate), "t") | ("mul", "t", float(rate)))) if rate <= 0:
-            return ("exponential", -rate, TIME)
+        case ("sub", float(1), ("exp", exponent)) if (slope := _slope(exponent)) <= 0:
+            return ("exponential", abs(slope), TIME)
     return expression
+
+
+def _slope(expression: Expression) -> float:
+    """Return c if the expression is plainly c * t, and otherwise NaN."""
+    match expression:
+        case "t":
+            return 1.0
+        case ("neg", inner):
+            return -_slope(inner)
+        case ("div", inner, float(divisor)) if divisor:
+            return _slope(inner) / divisor
+        case ("mul", *factors) if sum(not isinstance(factor, float) for factor in factors) == 1:
+            return math.prod(factor if isinstance(factor, float) else _slope(factor) for factor in factors)
+    return math.nan
 
 
 def _is(expression: Expression, constant: float) -> bool:

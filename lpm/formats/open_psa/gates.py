@@ -58,6 +58,8 @@ class Gates:
         kind = node.attributes.get("type") if node.tag == "event" else node.tag
         found = self._events.find(name, scope)
         if found is None:
+            if hidden := self._events.private.get(name):
+                node.fail(f"{name!r} is private to another container; refer to it by its path, as in {hidden!r}")
             if kind not in (None, "basic-event"):
                 node.fail(f"the {kind} {name!r} is not defined{suggestion(name, self._events.by_name)}")
             return None

@@ -43,6 +43,7 @@ class FaultTrees:
         definitions = Definitions()
         for source in sources:
             definitions.add_file(source)
+        definitions.restore_names()
         return cls(definitions, ", ".join(source.path for source in sources))
 
     @property
@@ -79,6 +80,8 @@ class FaultTrees:
                     "choose one with top= (--top)"
                 )
             return self.tops[0]
+        if top in self._gates.terms:
+            return top
         found = self._definitions.events.find(top, "")
         if found is None or found.kind != "gate":
             hint = suggestion(top, self._gates.terms) or f"; the top events are {listing(self.tops)}"

@@ -36,7 +36,7 @@ def records(tables: list[Table]) -> Iterator[Record]:
     for table in tables:
         column = naming_column(table)
         quantities = Quantities(table)
-        quantities.report_unread([column])
+        quantities.other_columns([column])
         for row in table.rows:
             yield Record(table.filled(row, column), quantities.entry(row), table, row.line)
 
@@ -102,7 +102,8 @@ def _link_or_node(network: Network, name: str, role: str | None) -> tuple[str, H
 def _keep(found: dict[Hashable, Record], key: Hashable, record: Record) -> None:
     first = found.setdefault(key, record)
     if first.entry != record.entry:
-        hint = "; a table of design options is read by lpm.load_options" if first.table.column("cost") else ""
+        priced = any(heading.role == "cost" for heading in first.table.headings)
+        hint = "; a table of design options is read by lpm.load_options" if priced else ""
         record.table.source.fail(
             f"{record.name!r} has other data at {first.table.source.place(first.line)}; keep one row{hint}", record.line
         )

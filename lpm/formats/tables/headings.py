@@ -31,7 +31,7 @@ _SPELLINGS = {
     "repair rate": "repair rate, mu, \N{GREEK SMALL LETTER MU}",
     "shape": "weibull shape, shape",
     "scale": "weibull scale, scale",
-    "cost": "cost, price, unit cost, unit price",
+    "cost": "cost, price, unit cost, unit price, money, weight, mass, volume",
 }
 _ROLES = {name.replace(" ", ""): role for role, names in _SPELLINGS.items() for name in names.split(", ")}
 _OWNERS = ("link", "edge", "node", "element", "component")
@@ -79,7 +79,8 @@ def heading(text: str) -> Heading:
     >>> heading("Mean time to repair (MTTR), days")
     Heading(text='Mean time to repair (MTTR), days', role='mttr', unit='days')
     """
-    plain = unicodedata.normalize("NFKC", text[:200]).replace("\N{MINUS SIGN}", "-")
+    plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text[:200])
+    plain = unicodedata.normalize("NFKC", plain).replace("\N{MINUS SIGN}", "-")
     plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain).casefold().replace("_", " ").strip()
     if plain in _NAMED_RATES or plain == "fit rate":
         return Heading(text, "failure rate", plain.split()[0])
@@ -110,10 +111,11 @@ def resembles_data(text: str) -> bool:
 
 def _leading_role(text: str) -> tuple[str | None, str]:
     words = list(re.finditer(r"[^\W\d]+|\d+", text))[:_LONGEST_SPELLING]
-    for count in range(len(words), 0, -1):
+    # A sign before the name changes its meaning, as in "-p" and "~p", while a percent sign is a unit.
+    before = text[: words[0].start()] if words else ""
+    for count in range(0 if before.strip("#%*([ ,:") else len(words), 0, -1):
         if role := _ROLES.get("".join(word[0] for word in words[:count])):
-            # A sign before the name can change its meaning, as in "1/MTBF"; a percent sign is a unit.
-            return role, ("%" if "%" in text[: words[0].start()] else "") + text[words[count - 1].end() :]
+            return role, ("%" if "%" in before else "") + text[words[count - 1].end() :]
     return None, text
 
 

@@ -28,7 +28,7 @@ _MEANINGS = {
 }
 _LIFE = ("failure rate", "mttf", "shape", "scale")
 _REPAIR = ("repair rate", "mttr")
-_NONE = {"-", "\N{EN DASH}", "\N{EM DASH}", "none", "n/a"}
+_NONE = {"-", "\N{EN DASH}", "\N{EM DASH}", "none"}
 _AGREEMENT = 0.01
 """The relative gap within which one column counts as a rounded copy of what the others say."""
 
@@ -60,8 +60,8 @@ class Quantities:
         except ModelError as error:
             self._fail(row, f"under {self.table.headings[column].text!r}, {error}")
 
-    def report_unread(self, used: Iterable[int | None]) -> None:
-        """Note the other columns, and warn of one that looks like data."""
+    def other_columns(self, used: Iterable[int | None]) -> list[tuple[int, str]]:
+        """Return and note the positions and headings of the remaining columns. Warn of one that looks like data."""
         taken = {*used, *self.columns.values()}
         unread = [(index, h.text) for index, h in enumerate(self.table.headings) if index not in taken and h.text]
         for index, text in unread:
@@ -71,8 +71,9 @@ class Quantities:
                     f"{self.source.place()}: {text!r} looks like reliability data but was not read; say what it is "
                     f"with columns={{{text!r}: 'p'}} (or 'q', 'MTBF', 'MTTR', 'failure rate'; '' leaves it out)"
                 )
-        if unread and not self.gaps:
+        if unread:
             self.source.note(f"no data were taken from {listing(text for _, text in unread)}")
+        return unread
 
     def _decimal_mark(self) -> str | None:
         if self.source.settings.decimal:
@@ -145,7 +146,8 @@ class Quantities:
 
         for side in (_LIFE, _REPAIR):
             cells = {self.table.headings[i].text: row.cells[i] for role, i in self.columns.items() if role in side}
-            if cells and not any(cells.values()) and not self.gaps:
+            blank = ("",) if side is _REPAIR else ("", *_NONE)
+            if cells and all(cell.casefold() in blank for cell in cells.values()) and not self.gaps:
                 hint = ", or 'none' for an element that is never repaired" if side is _REPAIR else ""
                 self._fail(row, f"the cell under {next(iter(cells))!r} is empty; give a value{hint}")
         entry: Entry = {}

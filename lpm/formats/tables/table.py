@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -20,7 +21,7 @@ NAMING = ("element", "link", "node", "name")
 
 _SEPARATORS = "\t;,| "
 _HEADER_REACH = 2**18
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 
 
 class Row(NamedTuple):
@@ -160,7 +161,12 @@ def _reader(lines: Iterable[str], separator: str) -> csv._reader:  # type: ignor
 
 
 def _trimmed(cells: list[str]) -> list[str]:
-    return [_unguarded(cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()) for cell in cells]
+    return [_unguarded(cell.strip() if cell.isascii() else one_spelling(cell)) for cell in cells]
+
+
+def one_spelling(cell: str) -> str:
+    """Remove the differences that nobody can see: zero-width marks, kinds of space, and ways of adding an accent."""
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
 
 
 def _unguarded(cell: str) -> str:

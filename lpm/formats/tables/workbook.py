@@ -14,7 +14,7 @@ from lpm import limits
 from lpm.errors import Error, LimitError, listing
 from lpm.formats.source import Source
 from lpm.formats.tables.numbers import Stored
-from lpm.formats.tables.table import Row
+from lpm.formats.tables.table import Row, one_spelling
 
 _LAST_ROW = 2**20  # The last that the format allows.
 
@@ -69,7 +69,7 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
+        return one_spelling(str(value))
     style = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     if "%" in style:
         return Stored(f"{Decimal(repr(value)).scaleb(2)}%")
