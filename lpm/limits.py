@@ -49,8 +49,11 @@ ENTITY_LENGTH = 200
 TITLE_ROWS = 200
 """Rows of a table that are searched for its header."""
 
-SHEET_CELLS = 10_000_000
-"""Cells on one sheet of a workbook, counting the empty ones to the left of a filled one."""
+IMPLIED_VALUES = 5_000_000
+"""Values that a file implies without holding them: empty cells, GraphML defaults, parts of expressions of time."""
+
+PATH_LENGTH = 2000
+"""Characters in the dotted path of an Open-PSA container."""
 
 TABLE_ROWS = 1_000_000
 """Rows in a table of results that is saved."""

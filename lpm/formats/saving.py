@@ -94,7 +94,7 @@ def _foreign_text(model: Any, suffix: str) -> str:
     if suffix == ".xml" and isinstance(model, System | Scheme):
         from lpm.formats.writers.open_psa import open_psa_text
 
-        return open_psa_text(System(model))
+        return open_psa_text(model.system() if isinstance(model, Scheme) else model)
     if suffix == ".graphml" and isinstance(model, Network):
         from lpm.formats.writers.graphml import graphml_text
 

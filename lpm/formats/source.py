@@ -54,11 +54,11 @@ class Source:
         self._label = self.path
         self._line_word = "line"
 
-    def sheet(self, title: str) -> Source:
-        """Return a source whose messages name one sheet of this workbook."""
-        sheet = Source(self.path, self.notes, self.settings)
-        sheet._label, sheet._line_word = f"{self.path}, sheet {title!r}", "row"
-        return sheet
+    def counted_in(self, unit: str, sheet: str | None = None) -> Source:
+        """Return a source whose messages count in rows or entries rather than in lines, perhaps on one sheet."""
+        part = Source(self.path, self.notes, self.settings)
+        part._label, part._line_word = self.path if sheet is None else f"{self.path}, sheet {sheet!r}", unit
+        return part
 
     @cached_property
     def content(self) -> bytes:
@@ -85,7 +85,7 @@ class Source:
 
     def place(self, line: int | None = None) -> str:
         """Name the file, and a line of it."""
-        return self._label if not line else f"{self._label}, {self._line_word} {line}"
+        return self._label if line is None else f"{self._label}, {self._line_word} {line}"
 
     def line_at(self, position: int) -> int:
         """Return the line of a position in `text`."""
@@ -104,6 +104,11 @@ class Source:
         """Refuse content that is over the stated limit."""
         if size > limits.FILE_SIZE:
             raise LimitError(f"{self.path} holds more than {limits.FILE_SIZE:,} bytes (limits.FILE_SIZE); split it")
+
+    def check_implied(self, count: int, what: str) -> None:
+        """Refuse a file that implies far more than it holds."""
+        if count > limits.IMPLIED_VALUES:
+            raise LimitError(f"{self._label} implies over {limits.IMPLIED_VALUES:,} (limits.IMPLIED_VALUES) {what}")
 
     def check_nesting(self, depth: int, line: int | None = None) -> None:
         """Refuse nesting that is over the stated limit."""

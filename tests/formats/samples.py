@@ -87,7 +87,8 @@ SAMPLES = {
     "tree.dft": 'toplevel "T"; // two of three\n"T" or "V" "D";\n"V" 2of3 "A" "B" "C";\n/* events */\n'
     '"A" lambda=1e-3 dorm=0;\n"B" lambda=1e-3 repair=0.1;\n"C" prob=0.1;\n"D" prob=0.001;\n',
     "net.gml": 'Creator "x"\ngraph [\n directed 0\n node [ id 0 label "A &amp; B" graphics [ x 1.0 y 2 ] ]\n'
-    ' node [ id 1 availability 0.99 ]\n edge [ source 0 target 1 id "e" p 0.9 ]\n edge [ source 1 target 0 p 0.8 ]\n]\n',
+    ' node [ id 1 availability 0.99 ]\n edge [ source 0 target 1 id "e" p 0.9 ]\n'
+    " edge [ source 1 target 0 p 0.8 ]\n]\n",
     "net.graphml": '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     '<key id="d0" for="edge" attr.name="p" attr.type="double"><default>0.9</default></key>\n'
     '<key id="d1" for="node" attr.name="label" attr.type="string"/>\n<graph edgedefault="undirected">\n'

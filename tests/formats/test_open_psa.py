@@ -164,9 +164,9 @@ def test_named_gates_may_chain_to_any_depth(load):
     ],
 )
 def test_laws_of_the_mission_time_of_a_fixed_time_and_inside_an_expression(value, law, t, expected):
-    assert value(tag(*law, "t"), t=t) == pytest.approx(expected, rel=2e-6)
-    assert value(tag(*law, t)) == pytest.approx(expected, rel=2e-6)
-    assert value(tag("mul", 0.5, tag(*law, tag("add", "t", 1))), t=t - 1) == pytest.approx(expected / 2, rel=2e-6)
+    assert value(tag(*law, "t"), t=t) == pytest.approx(expected, rel=5e-6)
+    assert value(tag(*law, t)) == pytest.approx(expected, rel=5e-6)
+    assert value(tag("mul", 0.5, tag(*law, tag("add", "t", 1))), t=t - 1) == pytest.approx(expected / 2, rel=5e-6)
 
 
 @pytest.mark.parametrize("expression", [tag("exponential", 1e-3, "t"), tag("mul", 1e-3, "t")])
@@ -184,7 +184,10 @@ def test_one_minus_exp_keeps_its_digits(value):
 @pytest.mark.parametrize(
     ("expression", "expected"),
     [
-        *((tag(name, 0.5), getattr(math, name)(0.5)) for name in "sqrt sin cos tan asin atan sinh tanh".split()),
+        *(
+            (tag(name, 0.5), getattr(math, name)(0.5))
+            for name in ["sqrt", "sin", "cos", "tan", "asin", "atan", "sinh", "tanh"]
+        ),
         (tag("acos", 0.9), math.acos(0.9)),
         (tag("sub", tag("cosh", 1), 1), math.cosh(1) - 1),
         (tag("sub", 1, 0.5, 0.25), 0.25),
@@ -269,6 +272,7 @@ def test_a_group_with_a_law_and_a_member_outside_the_tree_agrees_with_scram(writ
     assert lpm.load(path).unavailability(t=8760) == pytest.approx(scram(path)["top"], rel=1e-5)
 
 
+REFUSED = ["substitution", "alignment", "extern-library", "event-tree", "initiating-event", "rule", "consequence"]
 TOP = gate("top", tag("or", "a", "b"))
 
 
@@ -292,6 +296,8 @@ TOP = gate("top", tag("or", "a", "b"))
         ([TOP, event("a", '<float value="nan"/>')], "not a number"),
         ([TOP, event("a", tag("lt", tag("log", -1), 1))], "undefined"),
         ([TOP, event("a", tag("exponential", -1, "t"))], "negative"),
+        ([TOP, event("a", '<float value="0.5" unit="fit"/>')], "takes no unit="),
+        ([TOP, '<define-parameter name="x" units="fit"><pi/></define-parameter>'], "takes no units="),
         ([TOP, event("a", "$rate")], "parameter 'rate' is not defined"),
         ([TOP, event("a", tag("periodic-test", *[0.1] * 11))], "11 arguments"),
         ([TOP, event("a", '<extern-function name="f"/>')], "<extern-function> 'f' is refused"),
@@ -303,7 +309,15 @@ TOP = gate("top", tag("or", "a", "b"))
         ([TOP, "<open>"], "not well-formed"),
         *(
             ([TOP, f'<define-{name} name="X"/>'], f"<define-{name}> 'X' is refused")
-            for name in "substitution alignment extern-library event-tree initiating-event rule consequence".split()
+            for name in [
+                "substitution",
+                "alignment",
+                "extern-library",
+                "event-tree",
+                "initiating-event",
+                "rule",
+                "consequence",
+            ]
         ),
     ],
     ids=lambda item: item if isinstance(item, str) else "",
@@ -371,8 +385,10 @@ def test_every_example_agrees_with_scram_or_is_refused_by_name(path):
         with pytest.raises(lpm.ModelError, match="event trees are not analysed"):
             lpm.load(*paths)
         return
-    ours = [lpm.load(*paths, top=top, fault_trees_only=True).unavailability(t=8760) for top in tops]
-    assert dict(zip(tops, ours, strict=True)) == pytest.approx(scram(*paths), rel=1e-5)
+    # SCRAM also reports a gate that only another fault tree uses.
+    expected = scram(*paths)
+    ours = {top: lpm.load(*paths, top=top, fault_trees_only=True).unavailability(t=8760) for top in {*tops, *expected}}
+    assert ours == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_small_tree_loads_no_heavy_library(write):

@@ -13,9 +13,10 @@ import lpm
 from lpm import formats, limits
 from tests.formats.samples import SAMPLES, event, gate, group, model, parameter, tag, workbook
 
+ROUNDS = 300
 TOP = gate("top", tag("or", "a", "b"))
 TABLES = {
-    "data.csv": "element,q,MTBF (h),MTTR (h),availability (%),shape,scale (d)\na,0.1,,,,,\nb,,990,10,99,,\nc,,,-,,2,9\n",
+    "data.csv": "element,q,MTBF (h),MTTR (h),p (%),shape,scale (d)\na,0.1,,,,,\nb,,990,10,99,,\nc,,,-,,2,9\n",
     "options.csv": "element;option;p;cost;weight\nx;small;0,8;1.200,5;2\nx;big;90%;6;3\n",
 }
 ODD = ["", " ", "\n", "\0", '"', "-1", "0", "1e999", "1e-999", "nan", "9" * 5000, "null", "true", "[]", "{}", "é", "²"]
@@ -41,18 +42,18 @@ def mutated(text, rng):
 
 @pytest.mark.filterwarnings("ignore::lpm.ModelWarning")
 @pytest.mark.parametrize("name", [*SAMPLES, *TABLES])
-def test_a_mutated_file_gives_a_model_or_an_error(write, name, rounds=300):
+def test_a_mutated_file_gives_a_model_or_an_error(write, name):
     load = {"data.csv": formats.load_data, "options.csv": formats.load_options}.get(name, formats.read)
     text = (SAMPLES | TABLES)[name]
     assert load(write(name, text))
     refusals = 0
-    for seed in range(rounds):
+    for seed in range(ROUNDS):
         try:
             load(write(name, mutated(text, random.Random(seed))))
         except lpm.Error as error:
             assert name in str(error)  # noqa: PT017
             refusals += 1
-    assert 0 < refusals < rounds
+    assert 0 < refusals < ROUNDS
 
 
 def repacked(content, change):
@@ -134,6 +135,13 @@ BOMBS = {
     "deep.xml": model(gate("top", "<not>" * 100_000)),
     "deep.gml": "graph [ " * 100_000,
     "deep.json": "[" * 200_000,
+    "wide.csv": "name,p" + ",x" * 5000 + "\n" + "a,1\n" * 5000,
+    "defaults.graphml": tag(
+        "graphml",
+        *(f'<key id="k{i}"><default>1</default></key>' for i in range(2500)),
+        tag("graph", *(f'<node id="{i}"/>' for i in range(2500))),
+    ),
+    "path.xml": model(f'<define-component name="{"c" * 500}">' * 100 + "</define-component>" * 100),
     "time.xml": model(TOP, event("a", "$p60"), *doubling("t")),
     "group.xml": model(TOP, data=group("alpha-factor", [f"m{i}" for i in range(60)], 0.1, *[1 / 60] * 60)),
 }

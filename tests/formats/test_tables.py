@@ -1,3 +1,4 @@
+import decimal
 import io
 
 import openpyxl
@@ -143,6 +144,11 @@ def test_a_number_that_may_be_grouped_is_not_guessed(write, text):
     assert sorted(means) == pytest.approx([1.5, 1500])
 
 
+def test_the_callers_decimal_context_changes_nothing(write):
+    with decimal.localcontext(prec=2):
+        assert formats.load_data(write("d.csv", "name,p\na,99.987%\n")) == {"p": {"a": 0.99987}}
+
+
 def test_a_percent_format_is_not_applied_twice(write):
     book = openpyxl.Workbook()
     for row in (["Tag", "Availability (%)"], [7, 0.999], ["b", 99.5]):
@@ -189,7 +195,7 @@ def test_a_table_replaces_the_data_of_a_tree(write):
         ("name,MTBF,MTTR\na,100,8 h\n", "line 2.*unit belongs in the heading"),
         ("name,MTBF,MTTR\na,-,8\n", "line 2.*'MTBF' is empty"),
         ("name,MTBF\na,0\n", "line 2.*positive"),
-        ("name,MTBF\na,1e999\n", "line 2.*positive"),
+        ("name,MTBF\na,1e999\n", "line 2.*range"),
         ("name,p\na,nan\n", "line 2.*not a number"),
         ("name,p,q\na,0.9,0.3\n", "line 2.*different data"),
         ("name,p,MTBF\na,0.9,100\n", "line 2.*different data"),

@@ -29,7 +29,10 @@ def read_graphml(source: Source) -> Graph:
     graph = Graph(source, str(about.get("name", about.get("label", ""))), _edge_default(graphs[0]))
     groups = []
     pending = [(graphs[0], graph.directed)]
+    implied = 0
     for container, directed in pending:
+        implied += sum(len(keys.defaults.get(item.tag, ())) for item in container.children)
+        source.check_implied(implied, "default values; remove the unused keys")
         for item in container.children:
             if item.tag == "node":
                 graph.add_node(item.require("id"), keys.attributes(item), item.line)

@@ -10,43 +10,49 @@ from lpm.errors import LimitError, warn
 from lpm.formats.networks.graph import FileLink, Graph, scalars
 from lpm.formats.source import Source, shown
 
-_NO_LINE = 0
-
 
 def read_node_link(source: Source) -> Graph:
     """Read a graph with `nodes`, and with `links` or `edges`."""
     document = _parse(source)
-    keys = [key for key in ("links", "edges") if isinstance(document, dict) and key in document]
-    if len(keys) != 1:
-        source.fail(
-            f"node-link JSON is an object with 'links' or 'edges', and this has {'both' if keys else 'neither'}"
-        )
-    links = _objects(document, keys[0], source)
-    for number, link in enumerate(links, 1):
-        if link.get("source") is None or link.get("target") is None:
-            source.fail(f"link number {number} needs a 'source' and a 'target'")
+    links = _links(document, source)
     ends = [_id(link[end], source) for link in links for end in ("source", "target")]
     nodes = _objects(document, "nodes", source) if "nodes" in document else [{"id": e} for e in dict.fromkeys(ends)]
     ids = _node_ids(nodes, ends, source)
     about = document.get("graph")
+    # Early versions of NetworkX, which point at positions, wrote the graph's attributes as a list.
+    ends = _by_position(ids, ends, isinstance(about, list), source) or ends
     name = about.get("name") if isinstance(about, dict) else None
+    # The JSON parser keeps no lines, so a message gives the position in the list.
+    source = source.counted_in("node or link number")
     graph = Graph(source, name if isinstance(name, str) else "", _flag(document, "directed", source))
     texts = _as_text(ids)
-    for identifier, node in zip(ids, nodes, strict=True):
-        graph.add_node(texts[identifier], _position(node) | _attributes(node, "id"), _NO_LINE)
-    ends = _by_position(ids, ends, isinstance(about, list), source) or ends
-    for link, start, end in zip(links, ends[::2], ends[1::2], strict=True):
-        for node_id in {start, end} - texts.keys() if start not in texts or end not in texts else ():
-            source.fail(f"a link ends at {node_id!r}, which is not among the nodes (a number and a text differ)")
-        label = link.get("id", link["key"] if isinstance(link.get("key"), str) else None)
-        attributes = _attributes(link, "id", "source", "target", "directed")
-        name = "" if label is None else str(_id(label, source))
-        graph.links.append(
-            FileLink(texts[start], texts[end], name, _flag(link, "directed", source), attributes, _NO_LINE)
-        )
+    for number, (identifier, node) in enumerate(zip(ids, nodes, strict=True), 1):
+        graph.add_node(texts[identifier], _position(node) | _attributes(node, "id"), number)
+    for number, (link, *pair) in enumerate(zip(links, ends[::2], ends[1::2], strict=True), 1):
+        if unknown := [end for end in pair if end not in texts]:
+            source.fail(f"a link ends at {unknown[0]!r}, which is not among the nodes (1 and '1' differ)", number)
+        graph.links.append(_link(link, texts[pair[0]], texts[pair[1]], source, number))
     _drop_restated(graph, _flag(document, "multigraph", source))
     graph.drop_repeated_names()
     return graph
+
+
+def _links(document: Any, source: Source) -> list[dict[str, Any]]:
+    keys = [key for key in ("links", "edges") if isinstance(document, dict) and key in document]
+    if len(keys) != 1:
+        source.fail(f"node-link JSON has either 'links' or 'edges', and this has {'both' if keys else 'neither'}")
+    links = _objects(document, keys[0], source)
+    for number, link in enumerate(links, 1):
+        if link.get("source") is None or link.get("target") is None:
+            source.fail(f"link number {number} needs a 'source' and a 'target'")
+    return links
+
+
+def _link(link: dict[str, Any], start: Hashable, end: Hashable, source: Source, number: int) -> FileLink:
+    label = link.get("id", link["key"] if isinstance(link.get("key"), str) else None)
+    name = "" if label is None else str(_id(label, source))
+    attributes = _attributes(link, "id", "source", "target", "directed")
+    return FileLink(start, end, name, _flag(link, "directed", source), attributes, number)
 
 
 def _parse(source: Source) -> Any:

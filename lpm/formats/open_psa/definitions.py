@@ -133,9 +133,14 @@ class Definitions:
     def _add(self, node: Node, scope: Scope) -> tuple[Node, Scope] | None:
         """Take in one element. Return a container whose children come next, if it is or names one."""
         if kind := _KINDS.get(node.tag):
+            if "unit" in node.attributes and kind != "parameter":
+                node.fail(f"<{node.tag}> takes no unit=; a unit is stated as <define-parameter unit=...>")
             (self.parameters if kind == "parameter" else self.events).define(kind, node, scope, body_of(node))
         elif node.tag in _CONTAINERS:
-            return node, Scope(f"{scope.path}{node.require('name')}.", _is_private(node, scope), scope.files)
+            path = f"{scope.path}{node.require('name')}."
+            if len(path) > limits.PATH_LENGTH:
+                raise LimitError(f"{node.place}: this path is over {limits.PATH_LENGTH:,} characters long; shorten it")
+            return node, Scope(path, _is_private(node, scope), scope.files)
         elif node.tag == "model-data":
             return node, scope
         elif node.tag == "include":

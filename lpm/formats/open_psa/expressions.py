@@ -70,6 +70,7 @@ class Expressions:
 
     def _combine(self, node: Node, args: list[Value]) -> Value:
         tag = node.tag
+        units.check_attributes(node)
         if tag in _LEAVES and not args:
             return _leaf(node)
         if tag == "define-parameter":

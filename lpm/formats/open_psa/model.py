@@ -11,7 +11,7 @@ from lpm.formats.open_psa.definitions import Definitions
 from lpm.formats.open_psa.gates import Gates
 from lpm.formats.source import Source
 from lpm.logic.origins import FaultTree
-from lpm.logic.terms import element, element_names, walk
+from lpm.logic.terms import Op, element, element_names, walk
 from lpm.system import System
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class FaultTrees:
         self._definitions = definitions
         self._label = label
         self._stated_top = top
+        self._expression_parts = 0
         self._gates = Gates(definitions.events)
         self.tops = self._gates.tops
         if definitions.parameters.by_name:
@@ -57,17 +58,22 @@ class FaultTrees:
         # Galileo names its top, which may even be a basic event.
         top = self._stated_top if top is None and self._stated_top else self._gate_name(top)
         term = self._gates.terms.get(top, element(top))
-        below = set(walk(term))
-        gates = {name: gate for name, gate in self._gates.terms.items() if gate in below}
-        system = System._of(term, origin=FaultTree(gates, top) if top in gates else None)
-        names = set(system.elements)
+        parts = dict.fromkeys(walk(term))
+        gates = {name: gate for name, gate in self._gates.terms.items() if gate in parts}
+        names = dict.fromkeys(part.detail for part in parts if part.op is Op.ELEMENT)
+        groups = [group for group in self._groups if not names.keys().isdisjoint(group.members)]
+        # A member outside this tree still takes part in its group's events.
+        names |= dict.fromkeys(member for group in groups for member in group.members)
+        origin = FaultTree(gates, top) if top in gates else None
         arguments: dict[str, dict[str, Any]] = {}
-        for name in system.elements:
+        for name in names:
             for keyword, value in self._entries.get(name, {}).items():
                 arguments.setdefault(keyword, {})[name] = value
-        system = system.assign(**arguments) if arguments else system
-        groups = [group for group in self._groups if not names.isdisjoint(group.members)]
-        return system.with_common_causes(*groups) if groups else system
+        try:
+            system = System._of(term, elements=names, origin=origin).assign(**arguments)
+            return system.with_common_causes(*groups) if groups else system
+        except ModelError as error:
+            raise ModelError(f"{self._label}: {error}") from None
 
     def _gate_name(self, top: str | None) -> str:
         """Return the name of the chosen gate, or of the only top event."""
@@ -96,12 +102,15 @@ class FaultTrees:
         return Expressions(self._definitions.parameters)
 
     def _entry(self, name: str, body: Node, scope: str) -> dict[str, Any]:
-        if body.tag == "float" and not body.children:
+        if body.tag == "float" and not body.children and len(body.attributes) == 1:
             entry = {"q": body.number("value")}
         else:
             from lpm.formats.open_psa.expressions import entry_of
 
-            entry = entry_of(self._expressions.value(body, scope), body)
+            value = self._expressions.value(body, scope)
+            self._expression_parts += value.size
+            body.source.check_implied(self._expression_parts, "parts of expressions of time; simplify its parameters")
+            entry = entry_of(value, body)
         if not 0 <= (q := entry.get("q", 0)) <= 1:
             body.fail(f"the probability of {name!r} must lie from 0 to 1, but is {q if q == q else 'undefined'}")
         return entry

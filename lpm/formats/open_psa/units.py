@@ -10,6 +10,7 @@ from lpm.formats.markup import Node
 
 _TO_HOURS = {"hours": 1, "hours-1": 1, "years": 8760, "years-1": 1 / 8760, "fit": 1e-9}
 _PURE = ("bool", "int", "float", "demands")
+_WITH_UNIT = ("define-parameter", "parameter", "system-mission-time")
 _YEARLY = frozenset({"years", "years-1"})
 _CONVERTED = _YEARLY | {"fit"}
 
@@ -46,6 +47,13 @@ def of_parameter(node: Node, inner: frozenset[str]) -> tuple[float, frozenset[st
             f"{listing(sorted(inner))}, so it is unclear whether the file converts them; remove the units from one side"
         )
     return 1, frozenset({unit})
+
+
+def check_attributes(node: Node) -> None:
+    """Refuse a unit that is misspelt or misplaced, since passing over it would change the value."""
+    for name in node.attributes:
+        if name.lower().startswith("unit") and (name != "unit" or node.tag not in _WITH_UNIT):
+            node.fail(f"<{node.tag}> takes no {name}=; a unit is stated as <define-parameter unit=...>")
 
 
 def check_reference(reference: Node, definition: Node) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -55,7 +55,7 @@ _SECONDS = {
     }.items()
     for spelling in spellings.split()
 }
-_NAMED_RATES = {"fit": Decimal("1e-9"), "fits": Decimal("1e-9"), "fpmh": Decimal("1e-6")}
+_NAMED_RATES = {"fit": Fraction("1e-9"), "fits": Fraction("1e-9"), "fpmh": Fraction("1e-6")}
 _MULTIPLES = {"": 0, "k": 3, "thousand": 3, "1000": 3, "million": 6, "billion": 9}
 
 
@@ -67,7 +67,7 @@ class Heading(NamedTuple):
     unit: str = ""
 
     @property
-    def factor(self) -> Decimal | None:
+    def factor(self) -> Fraction | None:
         """What turns a value into hours, per hour or a fraction of 1. It is None for a unit that we do not know."""
         return _factor(self.role, self.unit)
 
@@ -119,30 +119,30 @@ def _leading_role(text: str) -> tuple[str | None, str]:
     return None, text
 
 
-def _factor(role: str | None, unit: str) -> Decimal | None:
+def _factor(role: str | None, unit: str) -> Fraction | None:
     if not unit:
-        return Decimal(1)
+        return Fraction(1)
     if role in PROBABILITIES:
         fractions = {"%": "0.01", "percent": "0.01", "pct": "0.01", "ppm": "1e-6", "0-1": "1", "fraction": "1"}
-        return Decimal(fractions[unit]) if unit in fractions else None
+        return Fraction(fractions[unit]) if unit in fractions else None
     if role in DURATIONS:
         return _hours(unit.removeprefix("/"))
     return _per_hour(unit) if role in RATES else None
 
 
-def _hours(unit: str) -> Decimal | None:
+def _hours(unit: str) -> Fraction | None:
     """Read a length of time such as "days", "kh" or "10^6 h"."""
     match = re.fullmatch(r"\s*(?:(?:1e|10\^)\+?(\d)|(k|thousand|1000|million|billion))?\s*([a-z]+)", unit)
     if not match or match[3] not in _SECONDS:
         return None
     power = int(match[1]) if match[1] else _MULTIPLES[match[2] or ""]
-    return Decimal(_SECONDS[match[3]]).scaleb(power) / 3600
+    return Fraction(_SECONDS[match[3]] * 10**power, 3600)
 
 
-def _per_hour(unit: str) -> Decimal | None:
+def _per_hour(unit: str) -> Fraction | None:
     """Read a rate's unit such as "1/h", "FIT", "per year", "h^-1" or "1e-6/h"."""
     if (name := unit.removeprefix("/").strip()) in _NAMED_RATES:
         return _NAMED_RATES[name]
     match = re.fullmatch(r"(?:(?:1e|10\^?)-0?(\d)|1|f|failures?|repairs?)?\s*(?:(?:/|per )(.+)|([a-z]+)\^?-1)", unit)
     hours = _hours(match[2] or match[3]) if match else None
-    return Decimal(1).scaleb(-int(match[1] or 0)) / hours if match and hours else None
+    return Fraction(1, 10 ** int(match[1] or 0)) / hours if match and hours else None

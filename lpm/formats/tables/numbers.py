@@ -20,6 +20,7 @@ _LOOKALIKES = str.maketrans(
         "\N{MINUS SIGN}": "-",
     }
 )
+_LONGEST = 400
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -63,6 +64,8 @@ def number(cell: str, mark: str | None) -> Decimal:
                 "name the decimal mark with decimal='.' or decimal=',' (--decimal)"
             )
         plain = plain if grouped[1] == mark else None
+    if len(text) > _LONGEST or (plain and abs(Decimal(text.replace(",", ".")).adjusted()) > _LONGEST):
+        raise ModelError(f"{shown(cell)} is far outside the range of floating-point numbers")
     if plain:
         return Decimal(text.replace(",", "."))
     if grouped:

@@ -8,7 +8,7 @@ from lpm.design import Option
 from lpm.errors import ModelError
 from lpm.formats.tables.elements import naming_column
 from lpm.formats.tables.numbers import Stored
-from lpm.formats.tables.quantities import Quantities
+from lpm.formats.tables.quantities import Quantities, as_float
 from lpm.formats.tables.table import Row, Table
 
 _CURRENCY = "$€£¥₽ \N{NO-BREAK SPACE}"
@@ -62,4 +62,4 @@ def _amount(quantities: Quantities, row: Row, column: int) -> float:
     quantities.table.filled(row, column)
     cell = row.cells[column]
     amount = quantities.number(row, column, cell if isinstance(cell, Stored) else cell.strip(_CURRENCY))
-    return int(amount) if abs(amount) < 2**53 and amount == int(amount) else float(amount)
+    return int(amount) if amount.denominator == 1 and abs(amount) < 2**53 else as_float(amount)

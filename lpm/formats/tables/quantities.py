@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
 from lpm.errors import ModelError, listing, warn
@@ -29,6 +29,7 @@ _MEANINGS = {
 _LIFE = ("failure rate", "mttf", "shape", "scale")
 _REPAIR = ("repair rate", "mttr")
 _NONE = {"-", "\N{EN DASH}", "\N{EM DASH}", "none"}
+_PERCENT = Fraction(1, 100)
 _AGREEMENT = 0.01
 """The relative gap within which one column counts as a rounded copy of what the others say."""
 
@@ -53,10 +54,10 @@ class Quantities:
             self._known[key] = self._entry(row)
         return self._known[key]
 
-    def number(self, row: Row, column: int, text: str | None = None, mark: str | None = None) -> Decimal:
+    def number(self, row: Row, column: int, text: str | None = None, mark: str | None = None) -> Fraction:
         """Read a cell, or the part `text` of it, as a number."""
         try:
-            return number(row.cells[column] if text is None else text, mark or self.mark)
+            return Fraction(number(row.cells[column] if text is None else text, mark or self.mark))
         except ModelError as error:
             self._fail(row, f"under {self.table.headings[column].text!r}, {error}")
 
@@ -85,7 +86,7 @@ class Quantities:
         # Where commas separate the cells, nobody groups thousands with points.
         return "point" if self.table.separator == "," and not marks else None
 
-    def _factor(self, heading: Heading) -> Decimal:
+    def _factor(self, heading: Heading) -> Fraction:
         name = heading.text
         if heading.role == "probability":
             self.table.fail(
@@ -128,17 +129,17 @@ class Quantities:
         column = self.columns[role]
         cell, name = row.cells[column], self.table.headings[column].text
         if role not in PROBABILITIES:
-            value = float(self.number(row, column) * self._factors[role])
+            value = as_float(self.number(row, column) * self._factors[role])
             if not 0 <= value < math.inf or (value == 0 and role not in RATES):
                 self._fail(row, f"under {name!r}, {shown(cell)} must be a positive number")
             return value
-        factor = Decimal("0.01") if cell.endswith("%") else self._factors[role]
-        exact = self.number(row, column, cell.removesuffix("%"), "any" if factor >= Decimal("0.01") else None) * factor
+        factor = _PERCENT if cell.endswith("%") else self._factors[role]
+        exact = self.number(row, column, cell.removesuffix("%"), "any" if factor >= _PERCENT else None) * factor
         if not 0 <= exact <= 1:
             hint = "; for a percentage add % to the cell or the heading" if factor == 1 and 1 < exact <= 100 else ""
             self._fail(row, f"under {name!r}, {shown(cell)} is not a probability from 0 to 1{hint}")
-        if role == "p" and factor != 1 and not cell.endswith("%") and Decimal("0.005") < exact <= Decimal("0.01"):
-            warn(f"{self.source.place(row.line)}: {shown(cell)} under {name!r} was read as {exact}, a percentage")
+        if role == "p" and factor != 1 and not cell.endswith("%") and _PERCENT / 2 < exact <= _PERCENT:
+            warn(f"{self.source.place(row.line)}: {shown(cell)} under {name!r} was read as {float(exact)}")
         return float(exact)
 
     def _laws(self, row: Row, values: dict[str, float]) -> Entry:
@@ -182,10 +183,10 @@ class Quantities:
     def _check_agreement(self, row: Row, role: str, value: float, implied: float, other: str, scale: float) -> None:
         column = self.columns[role]
         cell, name = row.cells[column], self.table.headings[column].text
-        exponent = self.number(row, column, cell.removesuffix("%"), "any").as_tuple().exponent
-        factor = Decimal("0.01") if cell.endswith("%") else self._factors[role]
-        rounding = float(factor.scaleb(int(exponent))) / 2
-        if not abs(value - implied) <= max(rounding, _AGREEMENT * scale):
+        exponent = number(cell.removesuffix("%"), "any").as_tuple().exponent
+        factor = _PERCENT if cell.endswith("%") else self._factors[role]
+        rounding = as_float(factor * Fraction(10) ** int(exponent) / 2)
+        if not abs(value - implied) <= max(rounding if int(exponent) < 0 else 0, _AGREEMENT * scale):
             self._fail(
                 row,
                 f"{name!r} and {self.table.headings[self.columns[other]].text!r} give different data for this row; "
@@ -194,6 +195,11 @@ class Quantities:
 
     def _fail(self, row: Row, problem: str) -> NoReturn:
         self.source.fail(problem, row.line)
+
+
+def as_float(value: Fraction) -> float:
+    """Round a number, making it infinite where it is too large."""
+    return float(value) if abs(value) < 1e308 else math.inf
 
 
 def by_keyword(entries: dict[Any, Entry], prefix: str = "") -> dict[str, dict[Any, Any]]:

@@ -205,7 +205,9 @@ def _table(source: Source, header: Row, rows: Iterable[Row], separator: str | No
                 source.fail(f"this row has more cells than the {width} of the header{hint}", row.line)
             source.note("cells to the right of the last heading were not read")
         if any(cells[:width]):
-            kept.append(row if len(cells) == width else Row(row.line, (cells + [""] * width)[:width]))
+            kept.append(row)
+    source.check_implied(sum(width - len(row.cells) for row in kept), "empty cells; remove the unused columns")
+    kept = [row if len(row.cells) == width else Row(row.line, (row.cells + [""] * width)[:width]) for row in kept]
     if not kept:
         source.fail("there are no rows below the header", header.line)
     return Table(source, [read_heading(title, source) for title in titles], header.line, kept, separator)

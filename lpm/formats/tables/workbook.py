@@ -6,12 +6,11 @@ import io
 import re
 import warnings
 import zipfile
-from decimal import Decimal
+from decimal import Context, Decimal
 from itertools import islice
 from typing import Any
 
-from lpm import limits
-from lpm.errors import Error, LimitError, listing
+from lpm.errors import Error, listing
 from lpm.formats.source import Source
 from lpm.formats.tables.numbers import Stored
 from lpm.formats.tables.table import Row, one_spelling
@@ -29,7 +28,10 @@ def sheets(source: Source) -> list[tuple[Source, list[Row]]]:
             # openpyxl warns of styles and extensions that it drops, none of which holds a value.
             warnings.simplefilter("ignore", UserWarning)
             book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True, keep_links=False)
-            return [(source.sheet(sheet.title), _rows(sheet, source)) for sheet in _chosen(book.worksheets, source)]
+            return [
+                (source.counted_in("row", sheet.title), _rows(sheet, source))
+                for sheet in _chosen(book.worksheets, source)
+            ]
     except (Error, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
@@ -52,13 +54,9 @@ def _rows(sheet: Any, source: Source) -> list[Row]:
     rows = []
     count = 0
     for line, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW), 1):
-        count += len(cells)
-        if count > limits.SHEET_CELLS:
-            raise LimitError(
-                f"{source.path}: the sheet {sheet.title!r} spans more than {limits.SHEET_CELLS:,} cells "
-                "(limits.SHEET_CELLS); copy the table to a new sheet, or save it as CSV"
-            )
         texts = [_text(cell) for cell in cells]
+        count += texts.count("")
+        source.check_implied(count, "empty cells; copy the table to a new sheet, or save it as CSV")
         if any(texts):
             rows.append(Row(line, texts))
     return rows
@@ -72,7 +70,7 @@ def _text(cell: Any) -> str:
         return one_spelling(str(value))
     style = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     if "%" in style:
-        return Stored(f"{Decimal(repr(value)).scaleb(2)}%")
+        return Stored(f"{Decimal(repr(value)).scaleb(2, Context(prec=20))}%")
     if value % 1 == 0 and abs(value) < 1e15:
         # The format 000 shows the name 7 as 007.
         return Stored(str(int(value)).zfill(len(style) if set(style) == {"0"} else 0))

@@ -21,7 +21,7 @@ def graphml_text(network: Network) -> str:
     ids = _node_ids(network)
     one_way = bool(network.links) and all(link.directed for link in network.links)
     graph = Element("graph", edgedefault="directed" if one_way else "undirected")
-    owners = [(graph, {"name": network.name} if network.name else {})]
+    owners: list[tuple[Element, dict[str, Any]]] = [(graph, {"name": network.name} if network.name else {})]
     for node in network.nodes:
         data = _data(network.node_data.get(node.id, {}), f"the node {node.id!r}")
         owners.append((SubElement(graph, "node", id=ids[node.id]), _plain(node.attributes) | _described(node) | data))

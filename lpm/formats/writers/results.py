@@ -32,6 +32,11 @@ class Grid(NamedTuple):
     headings: list[str]
     rows: list[list[Cell]]
 
+    @property
+    def with_headings(self) -> list[list[Cell]]:
+        """The rows, below a row of the headings."""
+        return [[*self.headings], *self.rows]
+
 
 def grid_of(result: Any) -> Grid:
     """Lay out a DataFrame, a Series, a mapping of names to values, a list of records or a family of sets."""
@@ -51,12 +56,13 @@ def grid_of(result: Any) -> Grid:
 def csv_bytes(grid: Grid, separator: str = ",") -> bytes:
     """Write CSV. Text that a spreadsheet would evaluate gets an apostrophe before it, which our reader takes off."""
     output = io.StringIO()
-    for row in (grid.headings, *grid.rows):
+    plain = csv.writer(output, delimiter=separator)
+    quoting = csv.writer(output, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
+    for row in grid.with_headings:
         guarded = [f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell for cell in row]
         # Where the list separator is a semicolon, a spreadsheet would start a new cell there, unless it is quoted.
         risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in guarded)
-        quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
-        csv.writer(output, delimiter=separator, quoting=quoting).writerow(guarded)
+        (quoting if risky else plain).writerow(guarded)
     text = output.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
@@ -75,7 +81,7 @@ def xlsx_bytes(grid: Grid) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    rows = [[_for_workbook(value) for value in row] for row in (grid.headings, *grid.rows)]
+    rows = [[_for_workbook(value) for value in row] for row in grid.with_headings]
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("results")
     sheet.freeze_panes = "A2"
