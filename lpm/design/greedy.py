@@ -28,7 +28,7 @@ class Walk:
     """A design that changes by one option at a time. The options of all elements are rows of one array."""
 
     def __init__(self, problem: Problem, limits: Floats, *, traced: bool = False) -> None:
-        self._problem, self._limits = problem, limits
+        self._problem, self._limits, self.steps = problem, limits, 0
         # The search may cross the budget, so even an option that can never be afforded is a rung on its ladder.
         fronts = [menu.sieved(problem.is_monotone) for menu in problem.menus] if traced else problem.fronts
         self._chances = np.concatenate([front.chances for front in fronts])
@@ -41,7 +41,6 @@ class Walk:
             self._rows = self._first_by_element(np.arange(len(self._owners)), -self._effects()[1])
         self.start = self._options[self._rows]
         self.moves: list[Move] | None = [] if traced else None
-        self.steps = 0
 
     @property
     def candidate(self) -> Candidate:
