@@ -1,0 +1,170 @@
+"""The files and flags that say which model a command works on."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from lpm import formats
+from lpm.cli import values
+from lpm.cli.progress import stage
+from lpm.errors import ModelError, listing, warn
+from lpm.system import System
+
+if TYPE_CHECKING:
+    from lpm.network import Network
+
+_SETTINGS = ("encoding", "decimal", "sheet", "directed", "opposite_links", "fault_trees_only")
+_NETWORK_DATA = ("link_p", "link_q", "node_p", "node_q")
+_CRITERION = ("terminals", "sources", "max_hops")
+
+
+def add_files(parser: ArgumentParser) -> None:
+    """Declare the files, and the flags that answer what a file leaves open."""
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a model or a network, then any tables of its data")
+    flag = parser.add_argument_group("what a file leaves open").add_argument
+    flag("--top", metavar="GATE", help="the gate or output to analyse, if there are several")
+    flag("--encoding", metavar="NAME", help="of text that is neither UTF-8 nor UTF-16, such as cp1250")
+    flag("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , for a number such as 1,500")
+    flag("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
+    flag("--column", action="append", type=values.named_text, metavar="HEADING=MEANING", help="such as Uptime=p")
+    flag("--directed", action="store_const", const=True, help="links are one-way, whatever the file says")
+    flag("--undirected", action="store_const", const=False, dest="directed", help="links are two-way")
+    flag("--opposite-links", choices=["merge", "parallel"], help="for a file that lists each link both ways")
+    flag("--fault-trees-only", action="store_true", help="pass over the event trees of an Open-PSA model")
+
+
+def add_network(parser: ArgumentParser, *, criterion: bool = True) -> None:
+    """Declare the data of a network's links and nodes, and the `criterion` that makes a system of it."""
+    flag = parser.add_argument_group("networks").add_argument
+    if criterion:
+        listed: dict[str, Any] = {"action": "extend", "type": values.names, "metavar": "A,B"}
+        flag("--terminals", **listed, help="the nodes that must be connected (default: all)")
+        flag("--sources", **listed, help="each terminal need only be reached from any one of these")
+        flag("--max-hops", type=values.count, metavar="N", help="the most links on a route")
+    flag("--link-p", type=values.probability, metavar="P", help="the probability that each link works")
+    flag("--link-q", type=values.probability, metavar="Q", help="the probability that each link fails")
+    flag("--node-p", type=values.probability, metavar="P", help="the probability that each node works")
+    flag("--node-q", type=values.probability, metavar="Q", help="the probability that each node fails")
+
+
+def add_system(parser: ArgumentParser) -> None:
+    """Declare everything that `system` reads."""
+    given: dict[str, Any] = {"action": "append", "type": values.named_probability}
+    flag = parser.add_argument_group("element data, in place of the file's").add_argument
+    flag("--p", **given, metavar="[NAME=]P", help="the probability of working, of one element or of all")
+    flag("--q", **given, metavar="[NAME=]Q", help="the probability of failing; both flags may be repeated")
+    add_network(parser)
+    add_files(parser)
+
+
+def add_time(parser: ArgumentParser) -> None:
+    """Declare the time at which a model with laws is looked at."""
+    parser.add_argument(
+        "--time", type=values.amount, metavar="T", help="for laws: the time, in hours (default: the steady state)"
+    )
+
+
+def settings(arguments: Namespace) -> dict[str, Any]:
+    """Return the flags that the loaders take."""
+    return {**_given(arguments, _SETTINGS), "columns": dict(arguments.column) if arguments.column else None}
+
+
+def reading(arguments: Namespace) -> formats.Reading:
+    """Read the files, and pass on the notes about how they were understood."""
+    stage("reading")
+    found = formats.read(*arguments.files, top=arguments.top, **settings(arguments))
+    for note in found.notes:
+        warn(note)
+    stage("solving")
+    return found
+
+
+def system(arguments: Namespace) -> System:
+    """Return the system that the files and flags describe."""
+    return as_system(reading(arguments).model, arguments)
+
+
+def as_system(model: Any, arguments: Namespace) -> System:
+    """Return the system of a model that has been read, with the data of the flags."""
+    if is_many_state(model):
+        raise ModelError(f"{arguments.files[0]} holds a many-state model, and this needs two states; see lpm states")
+    if is_network(model):
+        model = _criterion(with_network_data(model, arguments), arguments)
+    else:
+        refuse(arguments, (*_CRITERION, *_NETWORK_DATA), "a network that has no criterion yet")
+    found = model if isinstance(model, System) else System(model)
+    everywhere, named = _element_data(arguments)
+    return found.assign(**everywhere).assign(**named) if everywhere or named else found
+
+
+def without_data(system: System) -> list[str]:
+    """List the elements that need data and have none."""
+    derived = system._cause_events()
+    return [name for name in system.elements if name not in system._data and name not in derived]
+
+
+def with_all_data(system: System) -> System:
+    """Return the system, or say how to give the data that it lacks."""
+    if missing := without_data(system):
+        flags = "--link-p or --link-q" if is_network(system._origin) else "--p or --q"
+        raise ModelError(f"no probability is given for {listing(missing)}; pass {flags}, or add a table of data")
+    return system
+
+
+def adjusted(model: Any, arguments: Namespace) -> Any:
+    """Apply the flags to a model, but leave a network or a scheme what it is unless they ask for its system."""
+    if is_many_state(model):
+        refuse(arguments, ("p", "q", *_CRITERION, *_NETWORK_DATA), "a two-state model")
+        return model
+    if _given(arguments, ("p", "q", *_CRITERION)) or (_given(arguments, _NETWORK_DATA) and not is_network(model)):
+        return as_system(model, arguments)
+    return with_network_data(model, arguments) if is_network(model) else model
+
+
+def with_network_data(network: Network, arguments: Namespace) -> Network:
+    """Return a network with the data of the flags."""
+    data = _given(arguments, _NETWORK_DATA)
+    return network.assign(**data) if data else network
+
+
+def refuse(arguments: Namespace, flags: Iterable[str], meant_for: str) -> None:
+    """Refuse a flag that would have no effect, since its user expects one."""
+    if unused := next(iter(_given(arguments, flags)), None):
+        raise ModelError(f"--{unused.replace('_', '-')} is for {meant_for}, which {arguments.files[0]} is not")
+
+
+def is_network(model: object) -> bool:
+    """Tell a `Network` without importing the class."""
+    return "lpm.network" in sys.modules and isinstance(model, sys.modules["lpm.network"].Network)
+
+
+def is_many_state(model: object) -> bool:
+    """Tell a model of `valm` without importing it."""
+    return type(model).__module__.partition(".")[0] == "valm"
+
+
+def _given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
+    return {flag: value for flag in flags if (value := getattr(arguments, flag, None)) is not None}
+
+
+def _criterion(network: Network, arguments: Namespace) -> System:
+    terminals = arguments.terminals or network.nodes
+    if arguments.sources:
+        return network.supplied(sources=arguments.sources, consumers=terminals, max_hops=arguments.max_hops)
+    return network.k_terminal(terminals, max_hops=arguments.max_hops)
+
+
+def _element_data(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the arguments of `assign` for all elements, and those for the named ones, which win."""
+    everywhere: dict[str, Any] = {}
+    named: dict[str, Any] = {}
+    for keyword, pairs in _given(arguments, ("p", "q")).items():
+        for name, value in pairs:
+            if name is None:
+                everywhere[keyword] = value
+            else:
+                named.setdefault(keyword, {})[name] = value
+    return everywhere, named

@@ -1,0 +1,116 @@
+"""What a command found, and how it is printed for a person or for a script."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_DIGITS = 10
+
+
+class Table(NamedTuple):
+    """Rows under named columns. In JSON it is a list of objects under the key `name`."""
+
+    name: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+class Answer(NamedTuple):
+    """Named `facts` and perhaps a table. A person gets `text` in their place, if there is one."""
+
+    facts: Mapping[str, Any]
+    table: Table | None = None
+    text: str | None = None
+
+
+def delivered(answer: Answer, arguments: argparse.Namespace) -> Answer:
+    """Return the answer."""
+    return answer
+
+
+def show(answer: Answer, *, as_json: bool) -> None:
+    """Print an answer on standard output."""
+    if as_json:
+        table = answer.table
+        rows = {table.name: [dict(zip(table.columns, row, strict=True)) for row in table.rows]} if table else {}
+        print(json.dumps(_plain({**answer.facts, **rows}), allow_nan=False))
+    elif answer.text is not None:
+        print(answer.text.rstrip("\n"))
+    else:
+        for line in _lines(answer):
+            print(line)
+
+
+def say(message: str) -> None:
+    """Print a message on standard error."""
+    print("lpm:", "\n".join(map(_printable, message.split("\n"))), file=sys.stderr)
+
+
+def _lines(answer: Answer) -> Iterator[str]:
+    facts = [[key.replace("_", " "), _cell(value)] for key, value in answer.facts.items() if value is not None]
+    yield from _aligned(facts)
+    if answer.table and answer.table.rows:
+        yield from [""] if facts else []
+        heading = [_printable(column) for column in answer.table.columns]
+        yield from _aligned([heading, *([_cell(value) for value in row] for row in answer.table.rows)])
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    """Pad columns and never wrap or cut them, so that a terminal and a pipe get the same text."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    encoding = sys.stdout.encoding or "utf-8"
+    return cell_len(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or value != value:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float | Fraction):
+        return f"{float(value):.{_DIGITS}g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{_cell(key)} {_cell(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(f"{{{_cell(item)}}}" if isinstance(item, list | tuple) else _cell(item) for item in value)
+    return _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """Escape control characters: a name from a file must not move the cursor or break a row."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(sign)[1:-1] if unicodedata.category(sign) in ("Cc", "Cs") else sign for sign in text)
+
+
+def _plain(value: Any) -> Any:
+    """Return a value in the types of strict JSON, which has neither infinity nor NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | Fraction):
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
+    return value if isinstance(value, str | int | None) else str(value)
