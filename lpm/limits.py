@@ -79,8 +79,8 @@ MARKOV_TRANSITIONS = 2_000_000
 MARKOV_STATES = 4096
 """Working states of a Markov chain, after alike states are merged."""
 
-EXACT_MARKOV_STATES = 100
-"""The same, for a chain that is solved in Fractions or in one symbol. Each further symbol halves it."""
+EXACT_MARKOV_WORK = 3_000_000
+"""Products of terms in solving a chain exactly: 144 states in Fractions, 19 in two symbols, or 4 in six."""
 
 DESIGN_OPTIONS = 10_000_000
 """Options times types of unit in one `Redundancy`."""

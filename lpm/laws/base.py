@@ -118,6 +118,11 @@ class Law(Record):
 class Lifetime(Law):
     """The distribution of a duration: a working time or a repair time."""
 
+    @property
+    def constant_rate(self) -> Number:
+        """The rate, if this is an exponential law under whatever name, and otherwise None."""
+        return None
+
     def density(self, t: Number) -> Number:
         """Return the probability density at `t`."""
         return plain(self._apply(self._density, t))

@@ -86,6 +86,9 @@ class Given(Course):
     def chance(self, t: Number) -> Chance:
         return self.law.chance(t)
 
+    def corners(self, start: float, stop: float) -> Array:
+        raise ModelError("its probability is an expression that may jump anywhere, so it has no sure average; give t=")
+
     def long_run(self) -> Course:
         raise ModelError("its probability is an expression of time, which has no known steady state; give t=")
 
@@ -173,7 +176,8 @@ class Renewing(Course):
     def corners(self, start: float, stop: float) -> Array:
         first = Wearing(self.life).corners(start, stop)
         repair = sum(stage.outlasted(np.array([1, 0.5, 1e-3, 1e-12])) for stage in self.stages)
-        return np.add.outer(np.append(first, 0), np.append(repair, 0)).ravel()
+        swings = Renewal.of(self.life, *self.stages).swings(start, stop)
+        return np.append(np.add.outer(np.append(first, 0), np.append(repair, 0)), swings)
 
     def long_run(self) -> Course:
         up, *down = exact_together([law.expectation() for law in (self.life, *self.stages)])
@@ -189,9 +193,7 @@ class Renewing(Course):
         times, cases = np.broadcast_arrays(np.asarray(t, dtype=float), np.arange(np.prod(shape)).reshape(shape))
         values, errors = np.zeros(times.shape), np.zeros(times.shape)
         for case, index in enumerate(np.ndindex(shape)):
-            life, *stages = (law.case(shape, index) for law in (self.life, *self.stages))
-            delay = sum(stage.duration for stage in stages if isinstance(stage, Fixed))
-            renewal = Renewal(life, delay, tuple(stage for stage in stages if not isinstance(stage, Fixed)))
+            renewal = Renewal.of(*(law.case(shape, index) for law in (self.life, *self.stages)))
             values[cases == case], errors[cases == case] = renewal.solve(curve, times[cases == case])
         return values, errors
 

@@ -15,7 +15,7 @@ import numpy as np
 from lpm.errors import ModelError
 from lpm.laws.base import Law, Lifetime
 from lpm.laws.maths import Numeric, magnitude, ratio
-from lpm.numeric import Number, is_symbolic, number
+from lpm.numeric import Number, is_symbolic, number, same_number
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -35,6 +35,10 @@ class Exponential(Lifetime):
             raise ModelError("Exponential takes either rate= or mean=")
         self._set("rate", rate if mean is None else ratio(1, magnitude(mean, "mean of Exponential", positive=True)))
         self._check("rate")
+
+    @property
+    def constant_rate(self) -> Number:
+        return self.rate
 
     def replace(self, **changes: Any) -> Exponential:
         return Exponential(**changes) if changes else self
@@ -72,6 +76,10 @@ class Weibull(Lifetime):
         self._check("scale", positive=True)
         self._check("shift")
         self._check_together()
+
+    @property
+    def constant_rate(self) -> Number:
+        return ratio(1, self.scale) if same_number(self.shape, 1) and same_number(self.shift, 0) else None
 
     def _chance(self, m: Numeric, t: Number, shape: Number, scale: Number, shift: Number) -> tuple[Number, Number]:
         wear = (_after(m, t, shift, t - shift) / scale) ** shape
@@ -184,6 +192,10 @@ class Gamma(Lifetime):
         self._check("scale", positive=True)
         self._check_together()
 
+    @property
+    def constant_rate(self) -> Number:
+        return ratio(1, self.scale) if same_number(self.shape, 1) else None
+
     def expectation(self) -> Number:
         return self.shape * self.scale
 
@@ -251,6 +263,11 @@ class SciPyLaw(Lifetime):
             kept = np.nan
         if not np.all(kept > 0):
             raise ModelError(f"{self.name}{self.arguments} has invalid arguments or takes no positive values")
+
+    @property
+    def constant_rate(self) -> Number:
+        plain = self.name == "expon" and len(self.arguments) == 2 and same_number(self.arguments[0], 0)
+        return ratio(1, self.arguments[1]) if plain else None
 
     def _family(self) -> Any:
         import scipy.stats

@@ -70,6 +70,8 @@ class Process(Record):
         life = self.life
         if split == "probability":
             return self.replace(share=share)
+        if isinstance(life, Lifetime) and life.constant_rate is not None:
+            life = Exponential(rate=life.constant_rate)
         if not isinstance(life, Exponential | Weibull | GLM | PeriodicTest):
             raise ModelError(f"the rate of {type(life).__name__} cannot be shared; give its group split='probability'")
         if np.all(share == 0):
@@ -89,7 +91,7 @@ class Process(Record):
 
     def _rates_in_use(self) -> GLM | None:
         laws = (self.life, *self._stages())
-        rates = [law.rate for law in laws if isinstance(law, Exponential)]
+        rates = [law.constant_rate for law in laws if isinstance(law, Lifetime) and law.constant_rate is not None]
         if len(rates) != len(laws) or len(rates) > 2:
             return None
         return GLM(initial=0, rate=rates[0], repair_rate=rates[1] if self.repair else 0)

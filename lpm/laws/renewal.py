@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from lpm import limits
-from lpm.errors import LimitError
+from lpm.errors import LimitError, warn
 from lpm.laws.base import Lifetime
 from lpm.laws.lifetimes import Fixed
 
@@ -23,8 +23,9 @@ Curve: TypeAlias = Literal["working", "failed", "failing", "returning"]
 TOLERANCE = 1e-8
 """The relative error at which the lattice is no longer refined."""
 
-WORST_ERROR = 1e-5
-"""The error, as a part of the curve's height nearby, above which the finest lattice's answer is refused."""
+# The errors, as parts of the curve's height nearby, above which the finest lattice's answer is flagged and refused.
+_NOTABLE_ERROR = 1e-5
+_WORST_ERROR = 1e-2
 
 _FEWEST_STEPS = 256
 _ROUNDING = 1e-12
@@ -43,6 +44,12 @@ class Renewal:
     life: Lifetime
     delay: float
     stages: tuple[Lifetime, ...]
+
+    @classmethod
+    def of(cls, life: Lifetime, *stages: Lifetime) -> Renewal:
+        """Gather the fixed stages of a repair into one delay."""
+        delay = sum(float(stage.duration) for stage in stages if isinstance(stage, Fixed))
+        return cls(life, delay, tuple(stage for stage in stages if not isinstance(stage, Fixed)))
 
     def solve(self, curve: Curve, t: Array) -> tuple[Array, Array]:
         """Return a curve and an estimate of its error, at a flat array of times."""
@@ -76,12 +83,23 @@ class Renewal:
                 errors[pending] = np.maximum(change, earlier / 16)[pending] + _ROUNDING * height
                 pending &= errors > TOLERANCE * abs(known + values) + 2 * _ROUNDING * height
             coarse, steps, level = fine, 2 * steps, level + 1
-        if (wrong := errors > WORST_ERROR * np.maximum(height, known)).any():
+        scale = np.maximum(height, known)
+        if (wrong := errors > _WORST_ERROR * scale).any():
             raise LimitError(
                 f"the renewal equation does not converge at t={t[wrong][0]:g} within {limits.RENEWAL_STEPS} steps; "
                 "ask for another time or for the steady state, or estimate it with simulate()"
             )
+        if (rough := errors > _NOTABLE_ERROR * scale).any():
+            warn(f"with the life {self.life!r}, the curve at t={t[rough][0]:g} is good only to {errors[rough][0]:.1g}")
         return values, errors
+
+    def swings(self, start: float, stop: float) -> Array:
+        """Return times so close together that no swing of the curves fits between two, for as long as swings last."""
+        spread, cycle = self._spread_and_cycle
+        stop = min(stop, 2 * cycle**3 / spread**2) if spread else start
+        if stop <= start:
+            return np.zeros(0)
+        return np.linspace(start, stop, min(int((stop - start) / (4 * spread)), limits.RENEWAL_STEPS // 8) + 2)
 
     def _coarsest(self, horizon: float) -> int:
         """Return the fewest steps that do not smooth away the swings of a nearly regular cycle."""

@@ -10,11 +10,11 @@ import numpy as np
 from lpm.diagram.structure import Structure
 from lpm.errors import ModelError, listing
 from lpm.logic.terms import element
-from lpm.measures.data import Data
+from lpm.measures.data import Data, processes_in
 from lpm.measures.probability import probability
 from lpm.measures.quadrature import Array
 from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time, read_window
-from lpm.numeric import Chance, Kind, Number
+from lpm.numeric import Chance, Kind, Number, is_symbolic
 
 
 class Moments(NamedTuple):
@@ -29,13 +29,14 @@ def availability(structure: Structure, data: Data, t: object, over: object, *, w
     if t is not None and over is not None:
         raise ModelError("give either a time t= or a window over=, not both")
     if t is not None:
-        return probability(structure, chances_at(data, t), works=works)
+        return point_probability(structure, chances_at(data, t), works=works)
     if over is not None:
         return _average(structure, data, read_window(over, data), works)
     steady = Timeline.of(data).long_run()
     if steady.periodic:
         return _average(structure, data, (), works)
-    return probability(structure, steady.chances(0), works=works)
+    value = probability(structure, steady.chances(0), works=works)
+    return tidy(value) if processes_in(data) else value
 
 
 def chances_at(data: Data, t: object) -> Mapping[str, Chance]:
@@ -67,6 +68,23 @@ def moments(structure: Structure, data: Data, t: object) -> Moments:
     period = steady.period()
     integral = steady.integral(_curves(structure, steady, (True, False)), 0, period, marks=[])
     return Moments(steady.chances(integral.nodes), integral.weights / period)
+
+
+def point_probability(structure: Structure, chances: Mapping[str, Chance], *, works: bool) -> Number:
+    """Return the probability; where all elements share one formula of time, as a polynomial in that formula."""
+    first = next(iter(chances.values()), None)
+    if first is None or not is_symbolic(first.p) or structure.groups or any(c is not first for c in chances.values()):
+        return probability(structure, chances, works=works)
+    import sympy
+
+    common = sympy.Dummy()
+    chance = Chance(common, 1 - common) if works else Chance(1 - common, common)
+    return probability(structure, dict.fromkeys(chances, chance), works=works).xreplace({common: first[not works]})
+
+
+def tidy(value: Number) -> Number:
+    """Cancel a ratio of polynomials in a few symbols, as a rate and a repair rate give."""
+    return value.factor() if is_symbolic(value) and len(value.free_symbols) <= 4 else value
 
 
 def _average(structure: Structure, data: Data, window: tuple[Number, ...], works: bool) -> Number:

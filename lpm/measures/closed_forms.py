@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import sympy
+from sympy.polys.matrices import DomainMatrix
 
 from lpm import limits
 from lpm.diagram.diagram import Module
@@ -42,7 +43,8 @@ def mttf_formula(structure: Structure, data: Data) -> Any:
         if area is None:
             return sympy.Integral(probability(structure, chances, works=True), (_TIME, 0, sympy.oo))
         parts.append(coefficient * area)
-    return sympy.Add(*parts)
+    total = sympy.Add(*parts)
+    return sympy.factor_terms(total) if len(parts) <= 100 else total
 
 
 def average_formula(structure: Structure, data: Data, window: Sequence[Number], *, works: bool) -> Any:
@@ -61,13 +63,12 @@ def average_formula(structure: Structure, data: Data, window: Sequence[Number], 
 
 
 def chain_mean(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any]) -> Any:
-    """Return a chain's mean time to failure, by elimination in the field of rational functions."""
-    exact = [sympy.nsimplify(rate, rational=True) for rate in rates]
-    field, values = sympy.construct_domain(exact, field=True, composite=True)
-    table = np.empty(len(values), dtype=object)
-    table[:] = values
-    times = markov.mean_times(chain.rates(table), field.one)
-    return sympy.Add(*(w * field.to_sympy(x).factor() for w, x in zip(start, times, strict=False) if w != 0))
+    """Return a chain's mean time to failure, by an elimination without fractions, which needs no costly gcd."""
+    generator = _generator(chain, [sympy.nsimplify(rate, rational=True) for rate in rates])[0]
+    matrix = DomainMatrix.from_Matrix(-generator, composite=True)
+    times, scale = matrix.solve_den(DomainMatrix.ones((len(chain), 1), matrix.domain))
+    pairs = zip(start, times.to_Matrix(), strict=False)
+    return sympy.Add(*(weight * (time / matrix.domain.to_sympy(scale)).factor() for weight, time in pairs if weight != 0))
 
 
 def chain_formula(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any], t: Any, which: str) -> Any:
@@ -76,10 +77,8 @@ def chain_formula(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any
         raise LimitError(
             f"reliability from a Markov chain of {len(chain)} states has no formula, though mttf() may; give numbers"
         )
-    matrix = sympy.Matrix(chain.rates(np.array([*rates, sympy.S.Zero], dtype=object)))
-    generator = matrix[:, :-1] - sympy.diag(*(sum(row) for row in matrix.tolist()))
-    ones = sympy.ones(len(chain), 1)
-    ends = matrix[:, -1] if which == "density" else ones
+    generator, exits = _generator(chain, rates)
+    ends = exits if which == "density" else sympy.ones(len(chain), 1)
     value, slope = ((sympy.Matrix([start[:-1]]) @ step @ ends)[0] for step in (generator**0, generator))
     middle = generator.trace() / len(chain)
     gap = sympy.sqrt(sympy.factor(middle**2 - generator.det())) if len(chain) == 2 else sympy.S.Zero
@@ -94,6 +93,12 @@ def chain_formula(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any
 def as_fraction(value: Any) -> Fraction | float:
     """Return a rational or infinite SymPy number as Python's own."""
     return Fraction(value.p, value.q) if value.is_finite else math.inf
+
+
+def _generator(chain: markov.Chain, rates: Sequence[Any]) -> tuple[Any, Any]:
+    """Return the generator among the working states, and the column of the rates of failure."""
+    matrix = sympy.Matrix(chain.rates(np.array([*rates, sympy.S.Zero], dtype=object)))
+    return matrix[:, :-1] - sympy.diag(*(sum(row) for row in matrix.tolist())), matrix[:, -1]
 
 
 def _one_period(steady: Timeline) -> tuple[dict[str, Chance], Any, Any]:
@@ -185,9 +190,10 @@ def _basic_area(degree: int, exponent: Any, start: Any, stop: Any) -> Any:
         shape = (degree + 1) / power
         whole = sympy.gamma(shape) if start == 0 else sympy.uppergamma(shape, rate * start**power)
         beyond = 0 if stop == sympy.oo else sympy.uppergamma(shape, rate * stop**power)
+        unit = sympy.Mul(*(sympy.powdenest(part**-shape, force=True) for part in sympy.Mul.make_args(rate)))
         if start == 0 and stop == sympy.oo and degree == 0:
-            return sympy.gamma(1 + shape) * sympy.powdenest(rate**-shape, force=True)
-        return (whole - beyond) / power * sympy.powdenest(rate**-shape, force=True)
+            return sympy.gamma(1 + shape) * unit
+        return (whole - beyond) / power * unit
     if set(rates) == {1, 2} and degree == 0 and start == 0 and stop == sympy.oo:
         root = sympy.powdenest(sympy.sqrt(rates[2]), force=True)
         shift = rates[1] / (2 * root)

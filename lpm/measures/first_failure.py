@@ -72,17 +72,23 @@ def mean(structure: Structure, data: Data) -> Number:
         if not math.isfinite(value):
             raise LimitError("the mean time to failure is too large for a float; give the rates as Fractions")
         return value
-    symbols = {symbol for rate in model.rates for symbol in getattr(rate, "free_symbols", ())}
-    if len(model.chain) > (most := max(3, limits.EXACT_MARKOV_STATES >> max(len(symbols) - 1, 0))):
-        raise LimitError(
-            f"the Markov chain has {len(model.chain)} states, and exact arithmetic on these rates allows {most}; "
-            "use floats or fewer symbols"
-        )
+    _check_exact_size(model)
     if kind is Kind.FRACTION:
         return markov.mean_times(model.chain.rates(np.array(model.rates, dtype=object)), Fraction(1)) @ model.start[:-1]
     from lpm.measures.closed_forms import chain_mean
 
     return chain_mean(model.chain, model.rates, model.start)
+
+
+def _check_exact_size(model: Model) -> None:
+    """Refuse an elimination whose polynomials, homogeneous in the symbols and the plain rates, would be too long."""
+    states = len(model.chain)
+    variables = len({symbol for rate in model.rates for symbol in getattr(rate, "free_symbols", ()) or [None]})
+    if states**3 * math.comb(states + variables - 1, states) ** 2 > limits.EXACT_MARKOV_WORK:
+        raise LimitError(
+            f"the Markov chain has {states} states, too many for exact arithmetic on these rates; "
+            "use floats or fewer symbols"
+        )
 
 
 def _model(structure: Structure, data: Data, kind: Kind) -> Model:
@@ -129,7 +135,7 @@ def _constant_rates(data: Data) -> dict[str, GLM]:
     if others := [name for name in timed if name not in laws]:
         raise ModelError(
             "this system can come back up, so its first failure needs a Markov chain of constant rates, which "
-            f"{listing(others)} do not have; {markov.WAY_OUT}, or ask for availability(t=...) instead"
+            f"{listing(others)} do not have; {markov.WAY_OUT}"
         )
     return laws
 

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from lpm.diagram.diagram import Module
 from lpm.diagram.structure import Structure
 from lpm.errors import ModelError, listing
 from lpm.laws.maths import exact_together, plain, ratio
 from lpm.logic.terms import FALSE, TRUE, Op, Term, element, substitute, walk
-from lpm.measures.availability import availability
+from lpm.measures.availability import availability, tidy
 from lpm.measures.data import Data, processes_in
 from lpm.measures.gradient import gradient
 from lpm.measures.probability import probability
 from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time, read_window
-from lpm.numeric import Chance, Kind, Number, is_symbolic
+from lpm.numeric import Chance, Kind, Number
 
 _JUST_AFTER_ZERO = 1e-280
 _SAME_MOMENT = 1e-13
@@ -31,7 +32,7 @@ def failure_frequency(structure: Structure, data: Data, t: object, over: object)
         return intensity(structure, Timeline.of(data), timed, read_time(t, data))
     window = () if over is None else read_window(over, data)
     if not window and not (steady := Timeline.of(data).long_run()).periodic:
-        return _tidy(intensity(structure, steady, timed, 0))
+        return tidy(intensity(structure, steady, timed, 0))
     if kind_in(data, *window) is Kind.SYMBOLIC:
         raise ModelError(f"the average failure frequency has no formula here; give numbers for {listing(timed)}")
     return case_by_case(lambda case, *window: _average(structure, case, *window), data, *window)
@@ -43,7 +44,7 @@ def mean_time(structure: Structure, data: Data, *, works: bool) -> Number:
     share = availability(structure, data, None, None, works=works)
     if isinstance(share, np.ndarray):
         return np.where(share == 0, 0.0, ratio(share, frequency))
-    return share if share == 0 else _tidy(ratio(share, frequency))
+    return share if share == 0 else tidy(ratio(share, frequency))
 
 
 def changing_elements(structure: Structure, data: Data, measure: str) -> list[str]:
@@ -80,16 +81,14 @@ def _intensity(structure: Structure, timeline: Timeline, timed: Collection[str],
     return sum(rate * critical for rate, critical in zip(values[::2], values[1::2], strict=True))
 
 
-def harmful_repairs(structure: Structure, names: Collection[str]) -> list[str]:
-    """Return those of the elements whose repair brings the system down in some state."""
-    if structure.is_monotone:
-        return []
-
-    def harmful(name: str) -> bool:
-        return _is_possible(_brought_down(structure, {name: True}, forced=True))
-
+def harmful_repairs(structure: Structure, names: Collection[str]) -> Iterator[str]:
+    """Yield those of the elements whose repair brings the system down in some state. Each costs a diagram."""
     negated = structure.cached("negated", lambda: _negated(structure.term))
-    return [name for name in names if name in negated and harmful(name)]
+    if negated.isdisjoint(names) or structure.is_monotone:
+        return
+    for name in names:
+        if name in negated and _is_possible(_brought_down(structure, {name: True}, forced=True)):
+            yield name
 
 
 def _negated(term: Term) -> set[str]:
@@ -105,7 +104,10 @@ def _negated(term: Term) -> set[str]:
 def _is_possible(structure: Structure) -> bool:
     """Tell whether a structure is true in any state, groups aside."""
 
-    def values(module: Any, inputs: list[Chance]) -> Chance:
+    def values(module: Module, inputs: list[Chance]) -> Chance:
+        if all(map(all, inputs)):
+            return Chance(module.table.root != 0, module.table.root != 1)
+
         def node(level: int, low: Chance, high: Chance) -> Chance:
             true, false = inputs[level]
             return Chance((true and high.p) or (false and low.p), (true and high.q) or (false and low.q))
@@ -172,8 +174,3 @@ def _scheduled_failures(structure: Structure, data: Data, timeline: Timeline, st
 def _not_negative(times: Any, timeline: Timeline) -> Any:
     """Wrap a time just before 0 round the period in the long run. Otherwise nothing precedes 0, so drop it."""
     return np.mod(times, timeline.period()) if timeline.is_settled else times[times >= 0]
-
-
-def _tidy(value: Number) -> Number:
-    """Cancel a ratio of polynomials in a few symbols, as a rate and a repair rate give."""
-    return value.factor() if is_symbolic(value) and len(value.free_symbols) <= 4 else value

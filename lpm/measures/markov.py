@@ -17,7 +17,7 @@ from lpm.errors import LimitError
 
 Array: TypeAlias = np.ndarray[Any, Any]
 
-WAY_OUT = "estimate it by simulation, with simulate_first_failure()"
+WAY_OUT = "estimate it by simulation, with simulate_first_failure(), or ask for availability(t=...) instead"
 
 _FAILED = -1
 _UNCHANGING = -1

@@ -13,7 +13,7 @@ from lpm.laws import GLM, Exponential, Lifetime, PeriodicTest
 from lpm.laws.maths import ratio
 from lpm.laws.process import Process
 from lpm.measures import first_failure
-from lpm.measures.availability import chances_at
+from lpm.measures.availability import chances_at, point_probability
 from lpm.measures.data import Data, chances_in, processes_in
 from lpm.measures.frequency import changing_elements, harmful_repairs, intensity
 from lpm.measures.gradient import gradient
@@ -39,7 +39,7 @@ def reliability(structure: Structure, data: Data, t: object, *, works: bool) -> 
     changing_elements(structure, data, "reliability over time")
     t = read_time(t, data)
     if (lasting := _without_returns(structure, data)) is not None:
-        return probability(structure, Timeline.of(lasting).chances(t), works=works)
+        return point_probability(structure, Timeline.of(lasting).chances(t), works=works)
     return first_failure.curve(structure, data, t, "survived" if works else "failed")
 
 
@@ -50,7 +50,7 @@ def hazard(structure: Structure, data: Data, t: object) -> Number:
     if (lasting := _without_returns(structure, data)) is not None:
         timeline = Timeline.of(lasting)
         density = intensity(structure, timeline, timed, time)
-        survived = probability(structure, timeline.chances(time), works=True)
+        survived = point_probability(structure, timeline.chances(time), works=True)
     else:
         density = first_failure.curve(structure, data, time, "density")
         survived = first_failure.curve(structure, data, time, "survived")
@@ -86,7 +86,7 @@ def _without_returns(structure: Structure, data: Data) -> Data | None:
     failure alone brings the system down. Otherwise return None.
     """
     timed = processes_in(data)
-    if harmful_repairs(structure, timed):
+    if any(harmful_repairs(structure, timed)):
         return None
     restored = {name: process for name, process in timed.items() if process.is_restored}
     if not restored:
