@@ -161,6 +161,7 @@ class Renewing(Course):
             # Where this curve has a corner it may not converge, and then 1 - q is the better value.
             with suppress(LimitError):
                 small, its_error = self._solve("working", np.where(low, t, 0))
+                low &= its_error < error
                 p, q, error = np.where(low, small, p), np.where(low, 1 - small, q), np.where(low, its_error, error)
         return Chance(plain(p), plain(q)), plain(error)
 

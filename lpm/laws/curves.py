@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from lpm.laws.base import Law
 from lpm.laws.maths import Numeric, plain
-from lpm.numeric import Number, probability
+from lpm.numeric import Number, is_symbolic, probability
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,6 +37,10 @@ class GLM(Law):
 
     def _chance(self, m: Numeric, t: Number, initial: Number, rate: Number, repair: Number) -> tuple[Number, Number]:
         memory, elapsed = m.exp(-(rate + repair) * t), m.decayed(rate + repair, t)
+        if is_symbolic(t) and not (rate + repair).is_zero:
+            # The textbook form reads better, and a formula has no digits to lose.
+            swing = (initial - rate / (rate + repair)) * memory
+            return repair / (rate + repair) - swing, rate / (rate + repair) + swing
         return (1 - initial) * memory + repair * elapsed, initial * memory + rate * elapsed
 
 

@@ -322,20 +322,19 @@ def as_law(value: object, label: str) -> Law:
     stats = sys.modules.get("scipy.stats")
     if stats is not None and isinstance(value, stats.rv_histogram):
         value = value()
-    if stats is None or not isinstance(getattr(value, "dist", None), stats.rv_continuous):
+    family: Any = getattr(value, "dist", None)
+    if stats is None or not isinstance(family, stats.rv_continuous):
         raise ModelError(
             f"{label} must be a law such as lpm.Exponential(rate=...) or lpm.Fixed(duration), "
             f"or a frozen continuous SciPy distribution, not {value!r}"
         )
     frozen: Any = value
-    family: Any = frozen.dist
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
     arguments = tuple(np.asarray(given[name]) for name in names)
     try:
-        if type(getattr(stats, str(family.name), None)) is type(family):
-            return SciPyLaw(family.name, arguments)
-        return CustomSciPyLaw(family.name, arguments, family)
+        known = type(family) is type(getattr(stats, family.name, None))
+        return SciPyLaw(family.name, arguments) if known else CustomSciPyLaw(family.name, arguments, family)
     except ModelError as error:
         raise ModelError(f"{label}: {error}") from None
 

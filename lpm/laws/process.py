@@ -110,6 +110,7 @@ class Process(Record):
             return Renewing(life, stages)
         # With nothing random, the element keeps a calendar of its own.
         up, *down = exact_together([law.expectation() for law in (life, *stages)])
+        magnitude(up, "a Fixed life with a Fixed repair", positive=True)
         return Maintained(Steady(Chance(1, 0)), Service(period=up + sum(down), duration=sum(down), first=up))
 
 

@@ -21,7 +21,7 @@ Array: TypeAlias = np.ndarray[Any, Any]
 Curve: TypeAlias = Literal["working", "failed", "failing", "returning"]
 
 TOLERANCE = 1e-8
-"""The relative error at which the lattice is no longer refined."""
+"""The relative error at which the lattice is no longer refined. In a deep trough it is of 1% of the height nearby."""
 
 # The errors, as parts of the curve's height nearby, above which the finest lattice's answer is flagged and refused.
 _NOTABLE_ERROR = 1e-5
@@ -73,15 +73,16 @@ class Renewal:
         steps, level, height = self._coarsest(horizon), 0, 0.0
         while pending.any() and steps <= limits.RENEWAL_STEPS:
             table, height = _lattice(self, curve, horizon, steps)
-            offset = 0.5 if curve in ("working", "failed") else 0.0
-            fine = _interpolate(table, t / horizon * steps - offset)
+            fine = _interpolate(table, t / horizon * steps)
             better = fine + (fine - coarse) / 3
             earlier, change = change, abs(better - values)
             values[pending] = better[pending]
-            if level >= 3:
+            if level == 2:
+                errors = change + _ROUNDING * height
+            elif level > 2:
                 # One agreement may be luck, so the one before it must bear it out.
                 errors[pending] = np.maximum(change, earlier / 16)[pending] + _ROUNDING * height
-                pending &= errors > TOLERANCE * abs(known + values) + 2 * _ROUNDING * height
+                pending &= errors > TOLERANCE * (abs(known + values) + height / 100)
             coarse, steps, level = fine, 2 * steps, level + 1
         scale = np.maximum(height, known)
         if (wrong := errors > _WORST_ERROR * scale).any():
@@ -140,7 +141,7 @@ class Renewal:
         return curve in ("working", "failing") or len(self.stages) == isinstance(self.life, Fixed)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=96)
 def _lattice(renewal: Renewal, curve: Curve, horizon: float, steps: int) -> tuple[Array, float]:
     """Return the table of a curve, less the part that has a formula, and the height that its rounding follows."""
     step, count, length = horizon / steps, steps + 4, 4 * steps
@@ -151,18 +152,19 @@ def _lattice(renewal: Renewal, curve: Curve, horizon: float, steps: int) -> tupl
     def transforms(law: Lifetime) -> list[Array]:
         return [np.fft.rfft(series * damping, length) for series in _on_lattice(law, step, count)]
 
-    fails, lasts = transforms(renewal.life)
+    fails, outlives, is_up = transforms(renewal.life)
     returns: Any = 1
-    stays_down: Any = 0
+    outlasts: Any = 0
+    is_down: Any = 0
     for stage in renewal.stages + ((Fixed(renewal.delay),) if renewal.delay else ()):
-        ends, goes_on = transforms(stage)
-        returns, stays_down = returns * ends, stays_down + returns * goes_on
+        ends, exceeds, lasts = transforms(stage)
+        returns, outlasts, is_down = returns * ends, outlasts + returns * exceeds, is_down + returns * lasts
     # This is 1 / (1 - fails * returns), written so that it does not cancel when the cycle is shorter than a step.
-    starts = 1 / (-np.expm1(decay - 2j * np.pi * np.arange(len(fails)) / length) * (lasts + fails * stays_down))
+    starts = 1 / (-np.expm1(decay - 2j * np.pi * np.arange(len(fails)) / length) * (outlives + fails * outlasts))
     if renewal.has_first_cycle(curve):
         starts *= fails * returns
     if curve in ("working", "failed"):
-        starts *= lasts if curve == "working" else fails * stays_down
+        starts *= is_up if curve == "working" else fails * is_down
     else:
         starts *= (fails if curve == "failing" else fails * returns) / step
     damped = np.fft.irfft(starts, length)
@@ -171,18 +173,26 @@ def _lattice(renewal: Renewal, curve: Curve, horizon: float, steps: int) -> tupl
     return np.where(abs(table) > _ROUNDING * height, table, 0), float(height)
 
 
-def _on_lattice(law: Lifetime, step: float, count: int) -> tuple[Array, Array]:
-    """Return the probabilities that the duration, moved to the lattice, equals and exceeds each point."""
+def _on_lattice(law: Lifetime, step: float, count: int) -> tuple[Array, Array, Array]:
+    """Return the probabilities that the duration, moved to the lattice, equals and exceeds each point.
+
+    The third array is the survival function shared among the points in the same way, in units of a step.
+    """
     grid = step * np.arange(count + 1)
     # The quantiles split the cells in which the law changes faster than the lattice can see.
     marks = law.outlasted(_LEVELS)
     marks = np.concatenate([marks, step * 0.7 ** np.arange(1, 60)])
     edges = np.union1d(grid, marks[(marks > 0) & (marks < grid[-1])])
-    widths = np.diff(edges)
-    chance = law.chance(edges[:-1, None] + widths[:, None] * (_NODES + 1) / 2)
+    widths = np.diff(edges)[:, None]
+    times = edges[:-1, None] + widths * (_NODES + 1) / 2
+    chance = law.chance(times)
+    within = times / step - (np.searchsorted(grid, edges[:-1], side="right") - 1)[:, None]
     cells = np.searchsorted(edges, grid[:-1])
-    p, q = (np.add.reduceat(side @ _WEIGHTS * widths, cells) / (2 * np.diff(grid)) for side in chance)
-    return np.where(q < 0.5, np.diff(q, prepend=0), -np.diff(p, prepend=1)), p
+    p, q, leaning = (
+        np.add.reduceat((curve * widths) @ _WEIGHTS, cells) / (2 * np.diff(grid))
+        for curve in (*chance, chance.p * within)
+    )
+    return np.where(q < 0.5, np.diff(q, prepend=0), -np.diff(p, prepend=1)), p, p - np.diff(leaning, prepend=0)
 
 
 def _interpolate(table: Array, position: Array) -> Array:

@@ -68,7 +68,9 @@ def chain_mean(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any]) 
     matrix = DomainMatrix.from_Matrix(-generator, composite=True)
     times, scale = matrix.solve_den(DomainMatrix.ones((len(chain), 1), matrix.domain))
     pairs = zip(start, times.to_Matrix(), strict=False)
-    return sympy.Add(*(weight * (time / matrix.domain.to_sympy(scale)).factor() for weight, time in pairs if weight != 0))
+    return sympy.Add(
+        *(weight * (time / matrix.domain.to_sympy(scale)).factor() for weight, time in pairs if weight != 0)
+    )
 
 
 def chain_formula(chain: markov.Chain, rates: Sequence[Any], start: Sequence[Any], t: Any, which: str) -> Any:

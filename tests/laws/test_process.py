@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lpm.errors import LimitError, ModelError
+from lpm.errors import LimitError, ModelError, ModelWarning
 from lpm.laws import Exponential, Fixed, Gamma, Lognormal, Normal, PeriodicTest, Service, Weibull, element_availability
 from lpm.laws.process import Process
 
@@ -67,6 +67,11 @@ def test_a_nearly_regular_cycle_keeps_its_swings_or_is_refused():
     assert element_availability(life, repair, t=12110).unavailability == pytest.approx((failed - returned).sum())
     with pytest.raises(LimitError, match="simulate"):
         element_availability(Normal(100, 1e-3), Normal(20, 1e-3), t=1e7)
+
+
+def test_a_corner_that_limits_the_accuracy_is_reported():
+    with pytest.warns(ModelWarning, match="at t=150 is good only to"):
+        element_availability(stats.uniform(50, 100), stats.uniform(1, 3), t=150)
 
 
 def test_rates_are_the_slope_of_the_curve():

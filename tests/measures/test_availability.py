@@ -66,6 +66,11 @@ def test_a_long_window_still_sees_the_first_transient():
     assert System("a").assign(**RATES).unavailability(over=(0, 1e7)) == pytest.approx(exact, rel=1e-12)
 
 
+def test_a_window_sees_every_narrow_outage():
+    system = System("a").assign(life=Normal(100, 0.5), repair=Normal(1, 0.1))
+    assert system.unavailability(over=(0, 950)) == pytest.approx(9 / 950, rel=1e-6)
+
+
 def test_a_repair_that_brings_the_system_down_is_counted():
     assert System("a & ~b").assign(**RATES).failure_frequency() == pytest.approx(9.90099e-4)
 

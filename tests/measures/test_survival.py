@@ -140,6 +140,23 @@ def test_a_very_reliable_system_keeps_its_digits():
     assert system.hazard(t=1e9) == pytest.approx(1 / exact, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize("life", [stats.expon(scale=1000), Weibull(1, 1000), Gamma(1, 1000)])
+def test_an_exponential_law_is_known_by_any_name(life):
+    assert PAIR.assign(life=life, repair=stats.expon(scale=10)).mttf() == pytest.approx(51500)
+
+
+def test_an_exact_chain_in_many_symbols_is_solved_or_refused():
+    def with_symbols(system):
+        laws = [{name: Exponential(rate=sympy.Symbol(name + mark)) for name in system.elements} for mark in ("", "r")]
+        return system.assign(life=laws[0], repair=laws[1])
+
+    voter = System("at_least(2, a, b, c)")
+    formula = with_symbols(voter).mttf()
+    assert formula.subs({x: 7 if x.name.endswith("r") else 1 for x in formula.free_symbols}) == sympy.Rational(5 + 7, 6)
+    with pytest.raises(lpm.LimitError, match="fewer symbols"):
+        with_symbols(BRIDGE).mttf()
+
+
 def test_alike_states_are_merged():
     assert repaired(parallel(13), 0.1, 1).mttf() == pytest.approx(birth_and_death_mttf(13, 0.1, 1), rel=1e-13)
 
