@@ -88,6 +88,15 @@ DESIGN_OPTIONS = 10_000_000
 POLES = 10
 """Poles of one multipole. Ten have 115,975 partitions."""
 
+POLE_PRODUCT = 1_000_000
+"""Pairs of states in one product of multipoles. Two multipoles of seven poles have 769,129."""
+
+COUNTED_NODES = 10_000
+"""Nodes of a network whose paths are counted from its size alone."""
+
+MEAN_NODES = 60
+"""Nodes of the graphs over which an exact mean reliability is taken."""
+
 LISTED_SETS = 200_000
 """Paths or cuts that a bound may list one by one."""
 

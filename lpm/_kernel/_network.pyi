@@ -18,6 +18,7 @@ class Problem:
         sources: Sequence[int],
         targets: Sequence[int],
         max_hops: int | None,
+        links_fail: bool,
         /,
     ) -> None: ...
     def search_order(self) -> list[int]:

@@ -1,6 +1,50 @@
 """Networks: terminals, poles, meshes and path counts."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from lpm.network.network import Network
 from lpm.network.parts import Link, Node
 
-__all__ = ["Link", "Network", "Node"]
+if TYPE_CHECKING:
+    from lpm.network.bracket import Bracket
+    from lpm.network.mesh import Mesh, figure_limits
+    from lpm.network.multipole import Multipole, compare
+    from lpm.network.path_counts import PathCounts, PathEstimate
+    from lpm.network.poles import Poles
+
+# These are imported on first use, so that solving a network starts quickly.
+_HOMES = {
+    "Bracket": "bracket",
+    "Mesh": "mesh",
+    "Multipole": "multipole",
+    "PathCounts": "path_counts",
+    "PathEstimate": "path_counts",
+    "Poles": "poles",
+    "compare": "multipole",
+    "figure_limits": "mesh",
+}
+
+__all__ = [
+    "Bracket",
+    "Link",
+    "Mesh",
+    "Multipole",
+    "Network",
+    "Node",
+    "PathCounts",
+    "PathEstimate",
+    "Poles",
+    "compare",
+    "figure_limits",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

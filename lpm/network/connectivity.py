@@ -8,6 +8,9 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lpm import limits
 from lpm._kernel import _network
 from lpm._kernel.table import Table
@@ -32,6 +35,8 @@ class Connectivity(Procedure):
     sources: tuple[int, ...]
     targets: tuple[int, ...]
     max_hops: int | None = None
+    links_fail: bool = True
+    """False is a promise that the inputs of all links are true, which spares the sweep the states of failed links."""
 
     @property
     def label(self) -> str:
@@ -75,16 +80,21 @@ class Connectivity(Procedure):
             below, above = self._problem.bounding_tables(order, p, q, width, limits.memory_budget())
         return Table(*below), Table(*above)
 
+    def pole_layers(self) -> tuple[list[tuple[int, NDArray[np.uint32]]], list[list[int]]]:
+        """Sweep a graph without sources, whose targets are poles, and keep the branches apart by their groups."""
+        with sweeping(self._problem, self._order):
+            return self._problem.pole_layers(self._order, limits.memory_budget())
+
     def spelled_out(self, inputs: Sequence[Term]) -> Term:
         """Return the same function in gates and one cycle: a node is reached if a link brings a reached one to it."""
         from lpm.network.spelling import spelled_out
 
         return spelled_out(self, inputs)
 
-    def reduced(self, inputs: Sequence[Term]) -> Term:
+    def reduced(self, inputs: Sequence[Term]) -> Term | None:
         from lpm.network.reduction import reduced
 
-        return reduced(self, inputs)
+        return reduced(self, inputs) if self.links_fail else None
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -98,7 +108,7 @@ class Connectivity(Procedure):
                 f"max_hops={hops} is over {_network.MOST_HOPS}; lower it, leave it out, or use System.estimate()"
             )
         return _network.Problem(
-            self.node_count, self.ends, self.one_way, self.failing, self.sources, self.targets, hops
+            self.node_count, self.ends, self.one_way, self.failing, self.sources, self.targets, hops, self.links_fail
         )
 
     @cached_property

@@ -60,4 +60,8 @@ def _from_attribute(name: str, argument: str, owners: Owners) -> dict[Hashable, 
 
 
 def _entry(keyword: str, value: Any, label: str) -> ReadOnly:
-    return ReadOnly({keyword: probability(value, label) if keyword in ("p", "q") else value})
+    if keyword in ("p", "q"):
+        return ReadOnly({keyword: probability(value, label)})
+    from lpm.laws.lifetimes import as_law, as_lifetime
+
+    return ReadOnly({keyword: (as_law if keyword == "life" else as_lifetime)(value, label)})

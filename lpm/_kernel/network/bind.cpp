@@ -138,12 +138,12 @@ NB_MODULE(_network, module) {
       .def(
           "__init__",
           [](Problem* self, Index node_count, std::vector<std::pair<Index, Index>> ends, std::vector<bool> one_way,
-             Indices failing, Indices sources, Indices targets, std::optional<Index> max_hops) {
-            Problem problem{node_count, std::move(ends), std::move(one_way), failing, sources, targets, max_hops};
+             Indices failing, Indices sources, Indices targets, std::optional<Index> max_hops, bool links_fail) {
+            Problem problem{node_count, std::move(ends), one_way, failing, sources, targets, max_hops, links_fail};
             check(problem);
             new (self) Problem(std::move(problem));
           },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("search_order",
            [](const Problem& problem) {
              Watch watch = python_watch(0);

@@ -43,9 +43,9 @@ void Plan::list_steps(const Problem& problem, const Indices& order) {
     if (input >= problem.ends.size()) {
       const Index node = problem.failing[input - problem.ends.size()];
       undecided[node] = false;
-      steps.push_back({level, input, node, kNone, false, ports[node]});
+      steps.push_back({level, input, node, kNone, false, false, ports[node]});
     } else if (const auto [tail, head] = problem.ends[input]; tail != head) {
-      steps.push_back({level, input, vertex_at(tail), vertex_at(head), problem.one_way[input]});
+      steps.push_back({level, input, vertex_at(tail), vertex_at(head), problem.one_way[input], !problem.links_fail});
     }
   }
 }

@@ -22,6 +22,7 @@ struct Step {
   Index level, input;
   Index tail, head;  // of a link; the step of a node has its vertex as the tail, and no head
   bool one_way = false;
+  bool certain = false;  // works on both branches
   Indices ports{}, entering{}, leaving{};
   Indices harmless{};  // failing vertices through which no new route can pass after this step
   bool targets_known = false, sources_to_come = false;

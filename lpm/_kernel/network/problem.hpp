@@ -19,6 +19,7 @@ struct Problem {
   std::vector<bool> one_way;
   Indices failing, sources, targets;
   std::optional<Index> max_hops;
+  bool links_fail;  // if not, links work whatever their inputs are
 
   std::size_t input_count() const { return ends.size() + failing.size(); }
   bool has_poles() const { return sources.empty(); }

@@ -66,7 +66,7 @@ std::vector<typename Machine::State> sweep(const Plan& plan, Machine& machine, R
       for (std::size_t low = 0; low < count; low += 2)
         for (std::size_t works : {0, 1}) {
           children[low + works] = layer[first + low / 2];
-          codes[low + works] = machine.advance(children[low + works], works);
+          codes[low + works] = machine.advance(children[low + works], works || plan.steps[time].certain);
           index.prefetch(hashes[low + works] = Machine::hash(children[low + works]));
         }
       for (std::size_t child = 0; child < count; ++child) {
