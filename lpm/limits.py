@@ -115,6 +115,9 @@ EXACT_STEPS = 10_000
 FLOW_FRONTIER = 12
 """Nodes of a flow network, besides its source and sink, that a sweep along the links has begun and not finished."""
 
+FRUITLESS_SWITCHES = 50_000_000
+"""Failures and repairs that a simulation without a horizon follows in a row while none of its runs ends."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

@@ -1,0 +1,59 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Numbers: TypeAlias = NDArray[np.uint32]
+_Floats: TypeAlias = NDArray[np.float64]
+_Gate: TypeAlias = tuple[int, int, int, Sequence[int]]
+_Equation: TypeAlias = tuple[Sequence[_Gate], Sequence[int]]
+
+LANES: int
+
+class Program:
+    def __init__(self, variables: int, signals: int, stages: Sequence[Sequence[_Equation]], root: int, /) -> None: ...
+    def outages(
+        self,
+        runs: _Numbers,
+        variables: _Numbers,
+        times: _Floats,
+        works: NDArray[np.bool_],
+        run_count: int,
+        start: float,
+        stop: float,
+        /,
+    ) -> tuple[_Numbers, _Floats, _Floats]:
+        """Map the switches of the variables to the run, start and end of each span in which the system is failed."""
+
+class Population:
+    """`blocks * LANES` states of the variables, at first all failed."""
+
+    def __init__(self, variables: int, blocks: int, seed: Sequence[int], /) -> None: ...
+    def copy(self) -> Population: ...
+    def draw(self, q: _Floats, /) -> None: ...
+    def thin(self, staying: _Floats, /) -> None: ...
+    def mark_failed(self, program: Program, /) -> int: ...
+    def refill(self) -> None: ...
+    def stir(self, program: Program, q: _Floats, groups: int, /) -> float: ...
+
+class Exhausted(Exception): ...
+
+class Approximator:
+    """Boolean functions as edges: 0 is true, 1 is false, and `edge ^ 1` is the complement. An error spoils it."""
+
+    def __init__(self, levels: Sequence[Sequence[float]], allowance: int, seconds: float, memory: int, /) -> None: ...
+    def variable(self, level: int, /) -> int: ...
+    def both(self, first: int, second: int, above: bool, cutoff: float, /) -> int: ...
+    def compose(self, nodes: _Numbers, root: int, inputs: Sequence[int], above: bool, cutoff: float, /) -> int: ...
+    def collect(self, roots: Sequence[int], /) -> list[int]: ...
+    def level(self, edge: int, /) -> int: ...
+    def chance(self, edge: int, /) -> list[float]: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def cuts(self) -> int:
+        """How often a pair of nodes was left unexpanded."""
+
+    @property
+    def size(self) -> int: ...

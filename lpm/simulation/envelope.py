@@ -1,0 +1,55 @@
+"""A monotone circuit that fails whenever a given one does, which is what splitting needs."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping
+
+from lpm.diagram.circuit import FALSE, TRUE, Circuit, Kind, Wire, in_use
+from lpm.numeric import Chance
+
+
+def harmful_when_working(circuit: Circuit, chances: Mapping[str, Chance]) -> set[str]:
+    """Name the elements whose working can only harm the system, or can do either and is their rarer state."""
+    signs: list[set[int]] = [set() for _ in circuit.gates]
+    signs[circuit.root >> 1].add(circuit.root & 1)
+    names = set()
+    for number in reversed(in_use(circuit.readers())):
+        kind, inputs, detail = circuit.gates[number]
+        for wire in inputs:
+            signs[wire >> 1].update({0, 1} if kind is Kind.XOR else {sign ^ (wire & 1) for sign in signs[number]})
+        if kind is Kind.ELEMENT and 1 in signs[number] and (0 not in signs[number] or chances[detail].p < 0.5):
+            names.add(detail)
+    return names
+
+
+def turned(circuit: Circuit, names: Container[str]) -> Circuit:
+    """Return the circuit in which each of these names stands for the opposite of its element."""
+
+    def turn(new: Circuit, number: int, moved: list[Wire]) -> Wire | None:
+        kind, _, detail = circuit.gates[number]
+        return new.add(kind, (), detail) ^ 1 if kind is Kind.ELEMENT and detail in names else None
+
+    return circuit.rewritten(in_use(circuit.readers()), turn)
+
+
+def envelope(circuit: Circuit) -> Circuit:
+    """Return the circuit of "it is sure to work", in three-valued logic where a failed element counts as unknown."""
+    new = Circuit()
+    sure = [TRUE, FALSE] * len(circuit.gates)  # for each old wire, the new one that says that it is sure to be true
+    for number in in_use(circuit.readers()):
+        kind, inputs, detail = circuit.gates[number]
+        if kind is Kind.ELEMENT:
+            sure[2 * number] = new.add(kind, (), detail)
+        elif kind is Kind.XOR:
+            odd, even = FALSE, TRUE
+            for wire in inputs:
+                odd, even = (
+                    new.any_of([new.all_of([same, sure[wire ^ 1]]), new.all_of([other, sure[wire]])])
+                    for same, other in ((odd, even), (even, odd))
+                )
+            sure[2 * number : 2 * number + 2] = odd, even
+        elif kind is not Kind.CONSTANT:
+            sure[2 * number] = new.add(kind, [sure[wire] for wire in inputs], detail)
+            sure[2 * number + 1] = new.add(kind, [sure[wire ^ 1] ^ 1 for wire in inputs], detail) ^ 1
+    new.root = sure[circuit.root]
+    return new
