@@ -314,6 +314,17 @@ class CustomSciPyLaw(SciPyLaw):
     def _family(self) -> Any:
         return self.family
 
+    @cached_property
+    def _fingerprint(self) -> bytes:
+        return self._frozen.ppf(np.linspace(0, 1, 65).reshape(-1, *[1] * np.ndim(self._frozen.sf(0)))).tobytes()
+
+    # SciPy's objects compare by identity, and freezing or pickling one makes another.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CustomSciPyLaw) and self._fingerprint == other._fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self._fingerprint)
+
 
 def as_law(value: object, label: str) -> Law:
     """Return a law as it is, and a frozen SciPy distribution as a law. `label` names the value in an error."""

@@ -23,6 +23,7 @@ from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time
 from lpm.numeric import Chance, Kind, Number, is_symbolic
 
 _NEGLIGIBLE = 1e-18
+_FAR_TAIL = 1e-200
 _TINY = 1e-300
 
 
@@ -122,6 +123,9 @@ def _area(structure: Structure, data: Data) -> float:
     marks = _scales({life for name, life in lives.items() if name not in endless})
     # The area that a piece adds is about t * R(t).
     heights = marks * curve(marks)[0]
+    while heights[-1] > max(_NEGLIGIBLE * heights.max(), _FAR_TAIL * marks[-1]) and marks[-1] < 1e280:
+        further = marks[-1] * 4.0 ** np.arange(1, 17)
+        marks, heights = np.append(marks, further), np.append(heights, further * curve(further)[0])
     if not heights.any():
         return 0.0
     last = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())[-1]
@@ -140,8 +144,8 @@ def _life(process: Process) -> Any:
 
 
 def _scales(lives: set[Lifetime]) -> Array:
-    """Return powers of 4, from well before any of the lives ends until all of them have."""
-    times = np.array([life.outlasted(np.array([1 - 1e-4, 0.5, 1e-12, 1e-100, _TINY])) for life in lives])
+    """Return powers of 4, from well before any of the lives ends until nearly all of them have."""
+    times = np.array([life.outlasted(np.array([1 - 1e-4, 0.5, 1e-12])) for life in lives])
     times = np.clip(times[np.isfinite(times) & (times > 0)], _TINY, 1 / _TINY)
     low, high = np.log2([times.min(), times.max()]) / 2 if times.size else (0, 0)
     return 4.0 ** np.arange(math.floor(low) - 1, math.ceil(high) + 2)

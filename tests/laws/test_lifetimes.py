@@ -93,6 +93,7 @@ def test_fractions_stay_exact_in_a_mean():
 def test_a_histogram_is_a_law():
     law = as_law(stats.rv_histogram(([1, 3], [0, 10, 20])), "life")
     assert law.chance(10).q == pytest.approx(0.25)
+    assert law == pickle.loads(pickle.dumps(law)) != as_law(stats.rv_histogram(([1, 2], [0, 10, 20])), "life")
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ def test_a_huge_closed_form_is_refused():
         ("a | b", (Lognormal(0, 6), Fixed(0)), math.exp(18)),
         ("a & b", (stats.uniform(0, 7), stats.uniform(0, 7)), 7 / 3),
         ("a & b", (stats.pareto(0.51), stats.pareto(0.51)), 51),
+        ("a | b", (stats.invgauss(2), Fixed(0)), 2),
         ("a | b", (stats.pareto(1), Fixed(1)), math.inf),
         ("a | b", (Exponential(rate=0), Fixed(1)), math.inf),
         ("a & b", (Exponential(rate=0), Fixed(1)), 1),
