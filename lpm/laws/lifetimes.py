@@ -288,7 +288,10 @@ class SciPyLaw(Lifetime):
 
     def _chance(self, m: Numeric, t: Number, *_: Number) -> tuple[Number, Number]:
         law, kept = self._frozen, self._frozen.sf(0)
-        return law.sf(t) / kept, (law.cdf(t) - law.cdf(0)) / kept
+        p, q = law.sf(t), law.cdf(t)
+        # Where SciPy has only 1 - cdf for a tail, its far end is rounding noise, whose area would be infinite.
+        noise = (p < 1e-14) & (p == 1 - q)
+        return np.where(noise, 0, p) / kept, (q - law.cdf(0)) / kept
 
     def _density(self, m: Numeric, t: Number, *_: Number) -> Number:
         return self._frozen.pdf(t) / self._frozen.sf(0)

@@ -126,6 +126,8 @@ def _area(structure: Structure, data: Data) -> float:
     while heights[-1] > max(_NEGLIGIBLE * heights.max(), _FAR_TAIL * marks[-1]) and marks[-1] < 1e280:
         further = marks[-1] * 4.0 ** np.arange(1, 17)
         marks, heights = np.append(marks, further), np.append(heights, further * curve(further)[0])
+    if np.isnan(heights).any():
+        raise ModelError(f"a life of {listing(lives)} has no value at t={marks[np.isnan(heights)][0]:g}")
     if not heights.any():
         return 0.0
     last = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())[-1]

@@ -81,6 +81,7 @@ def test_a_huge_closed_form_is_refused():
         ("a & b", (stats.uniform(0, 7), stats.uniform(0, 7)), 7 / 3),
         ("a & b", (stats.pareto(0.51), stats.pareto(0.51)), 51),
         ("a | b", (stats.invgauss(2), Fixed(0)), 2),
+        ("a | b", (stats.mielke(10.4, 4.6), Fixed(0)), stats.mielke(10.4, 4.6).mean()),
         ("a | b", (stats.pareto(1), Fixed(1)), math.inf),
         ("a | b", (Exponential(rate=0), Fixed(1)), math.inf),
         ("a & b", (Exponential(rate=0), Fixed(1)), 1),
