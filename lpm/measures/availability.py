@@ -35,8 +35,9 @@ def availability(structure: Structure, data: Data, t: object, over: object, *, w
     steady = Timeline.of(data).long_run()
     if steady.periodic:
         return _average(structure, data, (), works)
-    value = probability(structure, steady.chances(0), works=works)
-    return tidy(value) if processes_in(data) else value
+    if not processes_in(data):
+        return probability(structure, steady.chances(0), works=works)
+    return tidy(point_probability(structure, steady.chances(0), works=works), structure)
 
 
 def chances_at(data: Data, t: object) -> Mapping[str, Chance]:
@@ -82,9 +83,10 @@ def point_probability(structure: Structure, chances: Mapping[str, Chance], *, wo
     return probability(structure, dict.fromkeys(chances, chance), works=works).xreplace({common: first[not works]})
 
 
-def tidy(value: Number) -> Number:
-    """Cancel a ratio of polynomials in a few symbols, as a rate and a repair rate give."""
-    return value.factor() if is_symbolic(value) and len(value.free_symbols) <= 4 else value
+def tidy(value: Number, structure: Structure) -> Number:
+    """Cancel a ratio of polynomials in a few symbols, as rates of failure and repair give, where that is quick."""
+    small = is_symbolic(value) and len(structure.elements) <= 8 and len(value.free_symbols) <= 4
+    return value.factor() if small else value
 
 
 def _average(structure: Structure, data: Data, window: tuple[Number, ...], works: bool) -> Number:

@@ -32,7 +32,7 @@ def failure_frequency(structure: Structure, data: Data, t: object, over: object)
         return intensity(structure, Timeline.of(data), timed, read_time(t, data))
     window = () if over is None else read_window(over, data)
     if not window and not (steady := Timeline.of(data).long_run()).periodic:
-        return tidy(intensity(structure, steady, timed, 0))
+        return tidy(intensity(structure, steady, timed, 0), structure)
     if kind_in(data, *window) is Kind.SYMBOLIC:
         raise ModelError(f"the average failure frequency has no formula here; give numbers for {listing(timed)}")
     return case_by_case(lambda case, *window: _average(structure, case, *window), data, *window)
@@ -44,7 +44,7 @@ def mean_time(structure: Structure, data: Data, *, works: bool) -> Number:
     share = availability(structure, data, None, None, works=works)
     if isinstance(share, np.ndarray):
         return np.where(share == 0, 0.0, ratio(share, frequency))
-    return share if share == 0 else tidy(ratio(share, frequency))
+    return share if share == 0 else tidy(ratio(share, frequency), structure)
 
 
 def changing_elements(structure: Structure, data: Data, measure: str) -> list[str]:
