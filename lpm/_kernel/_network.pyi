@@ -21,8 +21,8 @@ class Problem:
         links_fail: bool,
         /,
     ) -> None: ...
-    def search_order(self) -> list[int]:
-        """Return the inputs in an order that keeps the frontier narrow."""
+    def search_order(self, most_work: float, /) -> tuple[list[int], float]:
+        """Return the inputs in an order that keeps the frontier narrow, and a guess at the states of its sweep."""
     def width(self, order: Sequence[int], /) -> int:
         """Return the most nodes that a sweep in this order holds at once."""
     def table(self, order: Sequence[int], budget: int, /) -> tuple[NDArray[np.uint32], int]:
@@ -39,3 +39,10 @@ class Problem:
         self, order: Sequence[int], budget: int, /
     ) -> tuple[list[tuple[int, NDArray[np.uint32]]], list[list[int]]]:
         """Return each step's input and its states' (low, high) children, and each last state's labels of the poles."""
+
+class Recording:
+    """The layers of a sweep."""
+
+    def __init__(self, problem: Problem, order: Sequence[int], budget: int, /) -> None: ...
+    def probability(self, p: Sequence[float], q: Sequence[float], /) -> tuple[float, float]:
+        """Return just what `Problem.probability` does, to the last digit, without sweeping again."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -17,6 +17,10 @@ from lpm._kernel.table import Table
 from lpm.errors import LimitError
 from lpm.logic.procedure import Procedure
 from lpm.logic.terms import Term
+from lpm.numeric import Chance
+
+_SEARCH_STEPS = 1e8
+"""The most work in a search for the order of links: about a second."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,9 @@ class Connectivity(Procedure):
         with sweeping(self._problem, order):
             return Table(*self._problem.table(order, limits.memory_budget()))
 
-    def probability(self, p: Sequence[float], q: Sequence[float]) -> tuple[float, float]:
-        """Return the probabilities of working and of failing for independent inputs, without keeping a diagram."""
-        with sweeping(self._problem, self._order):
-            return self._problem.probability(self._order, p, q, limits.memory_budget())
+    def chance(self, inputs: Sequence[Chance]) -> Chance:
+        """Return the chance for independent inputs in floats, without building a diagram."""
+        return self._weigher(inputs)
 
     def bounding_tables(
         self, order: Sequence[int], chances: Sequence[tuple[float, float]], width: int
@@ -113,7 +116,13 @@ class Connectivity(Procedure):
 
     @cached_property
     def _order(self) -> list[int]:
-        return self._problem.search_order()
+        return self._problem.search_order(_SEARCH_STEPS)[0]
+
+    @cached_property
+    def _weigher(self) -> Callable[[Sequence[Chance]], Chance]:
+        from lpm.network.weighing import weigher
+
+        return weigher(self)
 
 
 def hops_from(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> dict[int, int]:

@@ -39,7 +39,7 @@ class Graph:
             directed = graph.is_directed() if directed is None else directed
             name = name or str(graph.name)
         checked = parts.checked_links(links, bool(directed))
-        self.__dict__.update(name=name, nodes=parts.checked_nodes(nodes, checked), links=checked)
+        self.__dict__.update(name=str(name), nodes=parts.checked_nodes(nodes, checked), links=checked)
         if not self.nodes:
             raise ModelError("a network needs at least one node")
 
@@ -133,15 +133,13 @@ class Graph:
         return {link.name: link for link in self.links}
 
     @cached_property
-    def _made_up_names(self) -> dict[str, bytes]:
-        """For each name made from the ids of nodes, a digest of this graph: in another it means something else."""
-        from hashlib import blake2b
-
-        spelled = {link.name: f"{link.source}-{link.target}" for link in self.links}
+    def _made_up_names(self) -> dict[str, str]:
+        """For each name made from the ids of nodes, an outline of this graph: in another it means something else."""
+        spelled = {name: f"{source}-{target}" for source, target, name, _, _ in self.links}
         names = [name for name, ends in spelled.items() if name == ends or name.rpartition("#")[0] == ends]
         names += self.node_elements.values() if self.node_data else ()
-        outline = repr((self.name, list(map(str, self._numbers)), spelled, [link.directed for link in self.links]))
-        return dict.fromkeys(names, blake2b(outline.encode(), digest_size=16).digest())
+        directions = "".join([">" if link.directed else "-" for link in self.links])
+        return dict.fromkeys(names, "\0".join([self.name, directions, *spelled.values(), *map(str, self._numbers)]))
 
     @cached_property
     def _links_by_ends(self) -> dict[tuple[Hashable, Hashable], list[Link]]:

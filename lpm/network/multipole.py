@@ -149,12 +149,13 @@ class Multipole:
         return f"<{type(self).__name__} {listing(self.poles, most=limits.POLES)}: {len(self.states):,} states>"
 
     def _position(self, pole: Hashable) -> int:
-        for known, wanted in ((self.poles, pole), (list(map(str, self.poles)), str(pole))):
-            if wanted in known:
-                return known.index(wanted)
+        if pole in self.poles:
+            return self.poles.index(pole)
+        if str(pole) in (texts := list(map(str, self.poles))):
+            return texts.index(str(pole))
         raise ModelError(f"{pole!r} is not a pole; the poles are {listing(self.poles, most=limits.POLES)}")
 
-    def _groups(self, labels: partitions.Partition) -> tuple[tuple[Hashable, ...], ...]:
+    def _groups(self, labels: Sequence[int]) -> tuple[tuple[Hashable, ...], ...]:
         groups: dict[int, list[Hashable]] = {}
         for pole, label in zip(self.poles, labels, strict=True):
             groups.setdefault(label, []).append(pole)

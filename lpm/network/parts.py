@@ -66,23 +66,24 @@ def checked_links(given: Any, directed: bool, taken: Iterable[str] = ()) -> tupl
     if isinstance(given, Mapping):
         links = [_link(value)._replace(name=_link_name(name)) for name, value in given.items()]
     else:
-        links = [_link(value) for value in collection(given, "links")]
+        links = collection(given, "links")
     taken = set(taken)
     for link in links:
-        if str(link.name) in taken:
-            raise ModelError(f"two links are named {link.name!r}; rename one, or leave it without a name")
-        if link.name:
-            taken.add(_link_name(link.name))
-    return tuple(
-        Link(
-            source,
-            target,
-            str(name) or unused_name(f"{source}-{target}", taken),
-            directed if one_way is None else bool(one_way),
-            _frozen(attributes),
-        )
-        for source, target, name, one_way, attributes in links
-    )
+        if isinstance(link, Link) and link.name != "":
+            if (name := _link_name(link.name)) in taken:
+                raise ModelError(f"two links are named {name!r}; rename one, or leave it without a name")
+            taken.add(name)
+    checked = []
+    for link in links:
+        if type(link) is tuple and len(link) == 2:  # by far the commonest, and worth a short cut
+            checked.append(Link(*link, unused_name(f"{link[0]}-{link[1]}", taken), directed))
+        else:
+            source, target, name, one_way, attributes = _link(link)
+            name = str(name) or unused_name(f"{source}-{target}", taken)
+            checked.append(
+                Link(source, target, name, directed if one_way is None else bool(one_way), _frozen(attributes))
+            )
+    return tuple(checked)
 
 
 def checked_nodes(given: Iterable[Any], links: Iterable[Link]) -> tuple[Node, ...]:
@@ -93,11 +94,12 @@ def checked_nodes(given: Iterable[Any], links: Iterable[Link]) -> tuple[Node, ..
         if _node_id(node.id) in nodes:
             raise ModelError(f"the node {node.id!r} is listed twice")
         nodes[node.id] = node
-    for link in links:
-        for end in link[:2]:
-            if _node_id(end) not in nodes:
-                nodes[end] = Node(end)
-    return tuple(nodes.values())
+    ends = [end for link in links for end in link[:2]]
+    try:
+        distinct = dict.fromkeys(ends)
+    except TypeError:
+        distinct = dict.fromkeys(map(_node_id, ends))
+    return (*nodes.values(), *[Node(_node_id(end)) for end in distinct if end not in nodes])
 
 
 def graph_nodes(graph: Any) -> list[Node]:

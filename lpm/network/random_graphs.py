@@ -28,7 +28,7 @@ def mean_reliability(nodes: int, links: int, directed: bool, link: Chance) -> Nu
             values = link.q * values[:-1] + link.p * values[1:]
         return number(np.minimum(values[0], 1.0), "the mean")
     weights = [as_kind(math.comb(links, k) * share, kind) for k, share in enumerate(shares)]
-    total = sum(weight * link.p**k * link.q ** (links - k) for k, weight in enumerate(weights))
+    total: Number = sum(weight * link.p**k * link.q ** (links - k) for k, weight in enumerate(weights))
     return total.expand() if kind is Kind.SYMBOLIC else total
 
 

@@ -130,7 +130,9 @@ def _block_term(block: Block, nodes: dict[int, Term], max_hops: int | None) -> T
         len(numbers),
         tuple((numbers[arc.tail], numbers[arc.head]) for arc in arcs),
         tuple(arc.one_way for arc in arcs),
-        *(tuple(numbers[node] for node in chosen) for chosen in (failing, block.sources, block.targets)),
+        tuple(map(numbers.__getitem__, failing)),
+        tuple(map(numbers.__getitem__, block.sources)),
+        tuple(map(numbers.__getitem__, block.targets)),
         max_hops,
     )
     return graph.applied([arc.works for arc in arcs] + [nodes[node] for node in failing])
@@ -164,7 +166,7 @@ class _Merger:
             queue += others
             if len(set(others)) == 2:
                 works = all_of([arcs[0].works, *([nodes[node]] if node in nodes else []), arcs[1].works])
-                forward, backward = (_passes(*pair, node) for pair in (arcs, arcs[::-1]))
+                forward, backward = _passes(arcs[0], arcs[1], node), _passes(arcs[1], arcs[0], node)
                 if forward or backward:
                     tail, head = others if forward else others[::-1]
                     self._add(tail, head, forward != backward, works)

@@ -13,6 +13,7 @@ from lpm.errors import LimitError
 from lpm.logic.equations import holds
 from lpm.logic.terms import Op, elements, walk
 from lpm.network.connectivity import Connectivity
+from lpm.numeric import Chance
 
 
 def random_problem(rng, most_nodes=6, most_links=8, most_failing=3):
@@ -58,7 +59,7 @@ def of_graph(graph, targets=None, **changes):
 
 
 def at(problem, p):
-    return problem.probability([p] * size(problem), [1 - p] * size(problem))[0]
+    return problem.chance([Chance(p, 1 - p)] * size(problem)).p
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -74,7 +75,7 @@ def test_table_in_any_order_and_probability_match_every_state(seed):
             works = problem.holds(state)
             assert all(follow(table, order, state) == works for table, order in tables), (problem, shuffled, state)
             total += works * math.prod(x if up else 1 - x for x, up in zip(p, state, strict=True))
-        assert problem.probability(p, [1 - x for x in p]) == pytest.approx((total, 1 - total), abs=1e-12)
+        assert problem.chance([Chance(x, 1 - x) for x in p]) == pytest.approx((total, 1 - total), abs=1e-12)
         for table, _ in tables:
             rows = list(table.rows())
             assert len(set(rows)) == len(rows)
@@ -156,7 +157,29 @@ def test_arcs_both_ways_equal_a_two_way_link():
 
 def test_tiny_failure_probability_keeps_its_digits():
     ring = of_graph(nx.cycle_graph(5))
-    assert ring.probability([1.0] * 5, [1e-30] * 5) == pytest.approx((1, 1e-59), rel=1e-12, abs=0)
+    assert ring.chance([Chance(1.0, 1e-30)] * 5) == pytest.approx((1, 1e-59), rel=1e-12, abs=0)
+
+
+def test_a_number_comes_from_the_reduced_graph_and_never_depends_on_earlier_calls():
+    graph = nx.grid_2d_graph(7, 7)
+    nx.add_path(graph, [(0, 3), "a", "b", (6, 3)])
+    nx.add_path(graph, [(6, 6), "c", "end", (6, 6)])
+    small = of_graph(graph, [52], failing=(5, 49, 51))
+    order = small.preferred_order()
+    expected = small.table(order).fold(1, 0, lambda _, low, high: 1e-9 * low + (1 - 1e-9) * high)
+    graph.add_edges_from(nx.complete_graph([(3, 3), *range(40)]).edges)
+    links = tuple(of_graph(graph).ends)
+    problem = Connectivity(len(graph), links, (False,) * len(links), small.failing, (0,), (52,))
+    answers = [problem.chance([Chance(1 - q, q)] * size(problem)) for q in (1e-9, 1e-9, 0.5, 0.3, 1e-9)]
+    assert answers[0] == answers[1] == answers[4] != answers[2]
+    assert answers[0].q == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_a_sweep_too_large_to_keep_is_repeated():
+    problem = of_graph(nx.grid_2d_graph(8, 8))
+    with limits.resources(memory="400 kB"):
+        answers = [at(problem, p) for p in (0.9, 0.5, 0.9)]
+    assert answers[0] == answers[2] == pytest.approx(0.9250282165299384)
 
 
 @pytest.mark.parametrize("graph", [nx.ladder_graph(500), nx.balanced_tree(2, 10), nx.circular_ladder_graph(300)])

@@ -84,6 +84,31 @@ std::pair<double, double> probability(const Problem& problem, const Indices& ord
   });
 }
 
+// A sweep that is kept, to be weighed again and again.
+struct Recording {
+  Layers record;
+  std::size_t input_count;
+  bool always_true;
+
+  Recording(const Problem& problem, const Indices& order, std::size_t budget) : input_count(problem.input_count()) {
+    Watch watch = python_watch(budget);
+    released([&] {
+      const Plan plan = plan_for(problem, order);
+      always_true = plan.always_true;
+      if (!always_true) fill(record, problem, plan, watch);
+    });
+  }
+
+  std::pair<double, double> probability(const std::vector<double>& p, const std::vector<double>& q) const {
+    require(p.size() == input_count && q.size() == p.size(), "each input needs its p and q");
+    if (always_true) return {1, 0};
+    Watch watch = python_watch(0);
+    Weights weights(p, q);
+    released([&] { record.replay(weights, watch); });
+    return weights.result();
+  }
+};
+
 nb::tuple bounding_tables(const Problem& problem, const Indices& order, const std::vector<double>& p,
                           const std::vector<double>& q, std::size_t most_states, std::size_t budget) {
   require(p.size() == problem.input_count() && q.size() == p.size(), "each input needs its p and q");
@@ -145,13 +170,16 @@ NB_MODULE(_network, module) {
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("search_order",
-           [](const Problem& problem) {
+           [](const Problem& problem, double most_work) {
              Watch watch = python_watch(0);
-             return released([&] { return search_order(problem, watch); });
+             return released([&] { return search_order(problem, most_work, watch); });
            })
       .def("width", [](const Problem& problem, const Indices& order) { return plan_for(problem, order).slots; })
       .def("table", &table)
       .def("probability", &probability)
       .def("bounding_tables", &bounding_tables)
       .def("pole_layers", &pole_layers);
+  nb::class_<Recording>(module, "Recording")
+      .def(nb::init<const Problem&, const Indices&, std::size_t>())
+      .def("probability", &Recording::probability);
 }

@@ -166,16 +166,22 @@ class Folding {
 double cost_of(const Problem& problem, const StateCount& states, const Indices& links) {
   Indices left(problem.node_count);
   for (Index link : links) ++left[problem.ends[link].first], ++left[problem.ends[link].second];
-  std::vector<bool> met(problem.node_count);
+  Indices done(problem.node_count);
+  // A vertex can lie in more blocks the more of its links are decided. So a dense graph is best taken apart vertex by
+  // vertex, and not built up, though both ways have the same frontiers.
+  const auto width_of = [&](Index node) {
+    if (done[node] == 0 || left[node] == 0) return 0;
+    return StateCount::width_of(states.fails[node], left[node]) - (done[node] == 1) + (done[node] > 3) + (done[node] > 6);
+  };
   double cost = 0;
   int width = 0;
   Index marks = 0;
   for (Index link : links) {
     for (Index node : {problem.ends[link].first, problem.ends[link].second}) {
-      if (met[node]) width -= StateCount::width_of(states.fails[node], left[node]);
-      if (!met[node]) marks += states.marks_of[node];
-      met[node] = true;
-      width += StateCount::width_of(states.fails[node], --left[node]);
+      width -= width_of(node);
+      if (done[node]++ == 0) marks += states.marks_of[node];
+      --left[node];
+      width += width_of(node);
     }
     cost += states(width, marks);
   }
@@ -203,9 +209,9 @@ Indices with_nodes(const Problem& problem, const Indices& links) {
 
 }  // namespace
 
-Indices search_order(const Problem& problem, Watch& watch) {
+std::pair<Indices, double> search_order(const Problem& problem, double most_work, Watch& watch) {
   // The rate leaves the search about a fifth of the sweep's time. Beyond `kHopeless` states no order will do.
-  constexpr double kStatesPerLook = 25, kMostWork = 1e8, kHopeless = 1e15;
+  constexpr double kStatesPerLook = 25, kHopeless = 1e15;
   const StateCount states(problem);
   const Folding folding(problem, states);
   Indices best;
@@ -219,9 +225,9 @@ Indices search_order(const Problem& problem, Watch& watch) {
     // Where one order ends is a far corner of the graph, and a good place to start another.
     start = start == kNone ? junctions.back() : kNone;
     if (work < static_cast<double>(beam)) break;  // the beam held every beginning
-    if (work * kStatesPerLook > least || work > (least < kHopeless ? kMostWork : kMostWork / 100)) break;
+    if (work * kStatesPerLook > least || work > (least < kHopeless ? most_work : most_work / 100)) break;
   }
-  return with_nodes(problem, best);
+  return {with_nodes(problem, best), least};
 }
 
 }  // namespace lpm::network

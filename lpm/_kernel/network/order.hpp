@@ -6,8 +6,8 @@
 
 namespace lpm::network {
 
-// Returns all inputs. The search goes on while it costs less than the sweep is likely to. It counts steps and not
-// seconds, so one problem always gets one order.
-Indices search_order(const Problem& problem, Watch& watch);
+// Returns all inputs, and a generous guess at the states of their sweep. The search goes on while it costs less than
+// that sweep, up to about `most_work` steps. It counts steps and not seconds, so one problem always gets one order.
+std::pair<Indices, double> search_order(const Problem& problem, double most_work, Watch& watch);
 
 }  // namespace lpm::network

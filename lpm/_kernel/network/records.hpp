@@ -20,7 +20,8 @@ class Weights {
 
   Weights(const std::vector<double>& p, const std::vector<double>& q) : p_(p), q_(q) {}
 
-  void begin(const Step& step, std::size_t states) {
+  template <typename AnyStep>
+  void begin(const AnyStep& step, std::size_t states) {
     current_.swap(next_);
     next_.assign(kOpen + 2 * states, 0);
     fails_ += current_[kFails];
@@ -75,6 +76,16 @@ class Layers {
   }
 
   std::size_t bytes() const { return states_ * kKeptPerState; }
+
+  // Tells the weights just what the sweep would have told them, so that they come out the same to the last digit.
+  void replay(Weights& weights, Watch& watch) const {
+    for (const Layer& layer : layers) {
+      const std::size_t states = layer.children.size() / 2;
+      weights.begin(layer, states);
+      for (std::size_t at = 0; at < states; ++at) weights.add(at, layer.children[2 * at], layer.children[2 * at + 1]);
+      watch.tick(states);
+    }
+  }
 
   // Merges equal nodes from the bottom up, and frees each layer as it is done. States that stay open fail.
   // A child that is kNone becomes the row `dropped`.
