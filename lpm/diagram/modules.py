@@ -28,7 +28,32 @@ class _Dates(NamedTuple):
 
 def find_modules(circuit: Circuit) -> list[int]:
     """Return the numbers of the gates that are modules, each after the modules below it."""
-    dates = _search(circuit)
+    return _modules(circuit, _search(circuit))
+
+
+def make_modules(circuit: Circuit) -> Circuit:
+    """Give a gate of their own to those inputs of an AND that are independent of everything else."""
+    dates, readers = _search(circuit), circuit.readers()
+    leaves = [number for number, gate in enumerate(circuit.gates) if gate.kind is Kind.ELEMENT]
+    # These are set aside first, since the span of a widely shared neighbour would cover them.
+    private = {number for number in [*leaves, *_modules(circuit, dates)] if len(readers[number]) == 1}
+
+    def split(new: Circuit, number: int, moved: list[Wire]) -> Wire | None:
+        gate = circuit.gates[number]
+        if gate.kind is not Kind.AND or len(gate.inputs) == 2:
+            return None
+        own, shared = [moved[wire] for wire in gate.inputs if wire >> 1 in private], set()
+        for wires, earliest, latest in _overlapping([w for w in gate.inputs if w >> 1 not in private], dates):
+            if dates.encloses(number, earliest, latest):
+                own.append(new.all_of([moved[wire] for wire in wires]))
+            else:
+                shared.update(wires)
+        return new.all_of([new.all_of(own), *(moved[wire] for wire in gate.inputs if wire in shared)])
+
+    return circuit.rewritten(dates.used(), split)
+
+
+def _modules(circuit: Circuit, dates: _Dates) -> list[int]:
     return [
         number
         for number in dates.used()
@@ -42,26 +67,7 @@ def find_modules(circuit: Circuit) -> list[int]:
     ]
 
 
-def make_modules(circuit: Circuit) -> Circuit:
-    """Give a gate of their own to those inputs of an AND that are independent of everything else."""
-    dates = _search(circuit)
-
-    def split(new: Circuit, number: int, moved: list[Wire]) -> Wire | None:
-        gate = circuit.gates[number]
-        if gate.kind is not Kind.AND or len(gate.inputs) == 2:
-            return None
-        own, shared = [], set()
-        for wires, earliest, latest in _overlapping(gate.inputs, dates):
-            if dates.encloses(number, earliest, latest):
-                own.append(new.all_of([moved[wire] for wire in wires]))
-            else:
-                shared.update(wires)
-        return new.all_of([new.all_of(own), *(moved[wire] for wire in gate.inputs if wire in shared)])
-
-    return circuit.rewritten(dates.used(), split)
-
-
-def _overlapping(inputs: tuple[Wire, ...], dates: _Dates) -> list[tuple[list[Wire], int, int]]:
+def _overlapping(inputs: list[Wire], dates: _Dates) -> list[tuple[list[Wire], int, int]]:
     """Cluster the inputs whose spans of visits overlap, and give each cluster's span."""
     clusters: list[tuple[list[Wire], int, int]] = []
     for wire in sorted(inputs, key=lambda wire: dates.earliest[wire >> 1]):
