@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from itertools import accumulate
 
 from lpm._kernel._diagram import Manager, Paused
@@ -12,6 +12,9 @@ from lpm.diagram.part import Part
 from lpm.logic.terms import Op, Term
 
 _FIRST_COLLECTION = 1_000_000
+_LEAST_INSTALMENT = 20_000
+_MOST_SIFTED = 500_000
+"""Living nodes beyond which one pass of sifting would take over some seconds."""
 
 
 class Attempt:
@@ -116,17 +119,51 @@ class Attempt:
         return sorted(rank, key=rank.__getitem__)
 
     def _collect_if_due(self) -> None:
-        """Free the nodes that no later gate needs."""
-        if self.manager.size <= self._collect_at:
-            return
+        if self.manager.size > self._collect_at:
+            self._move_roots(self.manager.collect)
+
+    def _move_roots(self, move: Callable[[list[int]], list[int]]) -> None:
+        """Pass every edge that a later gate needs through `move`, which frees all other nodes."""
         later = self.part.gates[self.gates_done + bool(self._operands) :]
         needed = {wire >> 1 for gate in later for wire in gate.inputs}
         numbers = [number for number in range(self.gates_done) if number in needed]
         lists = [self._operands, *(outputs for number, outputs in self._outputs.items() if number in needed)]
-        roots = [self._edges[number] for number in numbers] + [edge for edges in lists for edge in edges]
-        moved = iter(self.manager.collect(roots))
+        moved = iter(move([self._edges[number] for number in numbers] + [edge for edges in lists for edge in edges]))
         for number in numbers:
             self._edges[number] = next(moved)
         for edges in lists:
             edges[:] = [next(moved) for _ in edges]
         self._collect_at = max(_FIRST_COLLECTION, 3 * self.manager.size)
+
+
+class SiftingAttempt(Attempt):
+    """An attempt that improves its order as it goes. That is slow, but can save orders of magnitude in size."""
+
+    _sifted_size = 1000
+    _instalment = _LEAST_INSTALMENT
+
+    @staticmethod
+    def suits(part: Part) -> bool:
+        """Groups must keep their levels together, and networks and cycles know their own order."""
+        return all(gate.kind not in (Kind.GROUP, Kind.PROCEDURE, Kind.CYCLE) for gate in part.gates)
+
+    def advance(self, work: int, memory: int) -> bool:
+        while self._sifted_size <= _MOST_SIFTED:
+            if self.manager.work >= work:
+                return False
+            before = self.gates_done, len(self._operands)
+            if super().advance(self.manager.work + self._instalment, memory):
+                return True
+            stuck = before == (self.gates_done, len(self._operands))
+            self._move_roots(self.manager.collect)
+            if self.manager.size > self._sifted_size * (1.2 if stuck else 2):
+                if self.manager.size <= _MOST_SIFTED:
+                    self._move_roots(self._reorder)
+                self._sifted_size = self.manager.size
+            self._instalment = 2 * self._instalment if stuck else max(_LEAST_INSTALMENT, 2 * self.manager.size)
+        return super().advance(work, memory)
+
+    def _reorder(self, roots: list[int]) -> list[int]:
+        roots, old_levels = self.manager.reorder(roots, len(self.order))
+        self.order = [self.order[level] for level in old_levels]
+        return roots

@@ -98,7 +98,7 @@ class _Compiler:
         return None
 
     def _raced(self, part: Part, inverted: set[int], is_system: bool) -> tuple[Module, bool]:
-        winner = race(part, self._orders(part), inverted)
+        winner = race(part, self._orders(part), inverted, may_reorder=self.rank is None)
         table, invert = winner.result(may_invert=not is_system)
         is_group = [part.gates[leaf].kind is Kind.GROUP for leaf in winner.order]
         if any(is_group):

@@ -8,35 +8,44 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 
 from lpm import limits
-from lpm.diagram.attempt import Attempt
+from lpm.diagram.attempt import Attempt, SiftingAttempt
 from lpm.diagram.part import Part
 
 _FIRST_ALLOWANCE = 20_000
 _WORTH_A_THREAD = 100_000
+_WORTH_SIFTING = 10_000_000
 
 
-def race(part: Part, orders: Iterable[Sequence[int]], inverted: Container[int]) -> Attempt:
+def race(part: Part, orders: Iterable[Sequence[int]], inverted: Container[int], may_reorder: bool) -> Attempt:
     """Return the first attempt to finish. Raise MemoryError if none does within the budget."""
     memory = limits.memory_budget()
     allowance = _FIRST_ALLOWANCE
     running: list[Attempt] = []
-    for order in orders:
-        attempt = Attempt(part, order, inverted, memory)
+    for best_order in orders:
+        attempt = Attempt(part, best_order, inverted, memory)
         if (finished := _advance(attempt, allowance, memory)) is True:
             return attempt
         if finished is False:
             running.append(attempt)
-    while running:
+    del attempt
+    sifting_is_left = may_reorder and SiftingAttempt.suits(part)
+    while True:
         allowance += allowance // 2
         running.sort(key=lambda attempt: attempt.standing)
         # Rivals are dropped early enough that the leader can still have the whole budget.
         while len(running) > 1 and sum(attempt.manager.bytes for attempt in running) > memory // 6:
             running.pop()
+        best_order = running[0].order if running else best_order
+        if sifting_is_left and (allowance > _WORTH_SIFTING or not running):
+            sifting_is_left = False
+            # It starts in the lead, so as to catch up.
+            running = [SiftingAttempt(part, best_order, inverted, memory), *running[:1]]
+        if not running:
+            raise MemoryError
         outcomes = _round(running, allowance, memory)
         if True in outcomes:
             return running[outcomes.index(True)]
         running = [attempt for attempt, finished in zip(running, outcomes, strict=True) if finished is False]
-    raise MemoryError
 
 
 def _round(running: Sequence[Attempt], allowance: int, memory: int) -> list[bool | None]:

@@ -59,17 +59,19 @@ class Structure:
         return chosen + [name for name, placed in names.items() if not placed]
 
     @cached_property
-    def is_plainly_monotone(self) -> bool:
-        """Whether the term is monotone by its form: every element stands under an even number of negations."""
+    def negated_elements(self) -> frozenset[str]:
+        """The elements that stand somewhere under an odd number of negations, or under an XOR."""
         signs: dict[Term, set[bool]] = {self.term: {True}}
         for part in reversed(walk(self.term)):
-            own = signs[part]
-            if part.op is Op.ELEMENT and False in own:
-                return False
-            passed = {True, False} if part.op is Op.XOR else {sign != (part.op is Op.NOT) for sign in own}
+            passed = {True, False} if part.op is Op.XOR else {sign != (part.op is Op.NOT) for sign in signs[part]}
             for arg in part.args:
                 signs.setdefault(arg, set()).update(passed)
-        return True
+        return frozenset(part.name for part, own in signs.items() if part.op is Op.ELEMENT and False in own)
+
+    @property
+    def is_plainly_monotone(self) -> bool:
+        """Whether the term is monotone by its very form."""
+        return not self.negated_elements
 
     @property
     def is_monotone(self) -> bool:

@@ -10,6 +10,7 @@ from lpm.logic.terms import Op, Term
 
 if TYPE_CHECKING:
     from lpm._kernel.table import Table
+    from lpm.numeric import Chance
 
 
 class Procedure(ABC):
@@ -46,12 +47,16 @@ class Procedure(ABC):
     def bounding_tables(
         self, order: Sequence[int], chances: Sequence[tuple[float, float]], width: int
     ) -> tuple[Table, Table]:
-        """Return diagrams of about `width` nodes a level, the first nowhere above the function, the second nowhere below.
+        """Return diagrams of about `width` nodes a level: one nowhere above the function, and one nowhere below.
 
         `chances[position]` is (p, q) of that input, and tells which states are worth keeping apart.
         """
         table = self.table(order)
         return table, table
+
+    def chance(self, inputs: Sequence[Chance]) -> Chance | None:
+        """Return the chance for independent inputs in floats, if there is a quicker way than the diagram."""
+        return None
 
     def reduced(self, inputs: Sequence[Term]) -> Term | None:
         """Return an equivalent term that is cheaper to compile, or None.

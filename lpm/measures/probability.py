@@ -14,12 +14,15 @@ from lpm._kernel._diagram import instruction_sets
 from lpm.diagram.diagram import Diagram, Module
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError
+from lpm.logic.terms import Op
 from lpm.measures.weights import Weights, weigh
-from lpm.numeric import Chance, Kind, Number
+from lpm.numeric import Chance, Kind, Number, common_kind
 
 
 def probability(structure: Structure, chances: Mapping[str, Chance], *, works: bool) -> Number:
     """Return the probability that the structure works, or that it fails, given a chance for every element."""
+    if (quick := _without_diagram(structure, chances)) is not None:
+        return quick.p if works else quick.q
     weights = weigh(structure, chances)
     diagram = structure.diagram
     if weights.kind is Kind.SYMBOLIC:
@@ -62,6 +65,21 @@ def require_small(diagram: Diagram, arithmetic: str) -> None:
         raise LimitError(
             f"the diagram has {diagram.size:,} nodes, and {arithmetic} allows {limits.EXACT_NODES:,}; use floats"
         )
+
+
+def _without_diagram(structure: Structure, chances: Mapping[str, Chance]) -> Chance | None:
+    """Let a procedure on elements of its own, such as a network, answer for floats by itself.
+
+    It does so even when the diagram is at hand, so that equal calls give equal floats.
+    """
+    term = structure.term
+    if term.op is not Op.PROCEDURE or structure.groups:
+        return None
+    if common_kind(chance.p for chance in chances.values()) is not Kind.FLOAT:
+        return None
+    if len({arg for arg in term.args if arg.op is Op.ELEMENT}) < len(term.args):
+        return None
+    return term.detail.chance([chances[arg.detail] for arg in term.args])
 
 
 def _batch(diagram: Diagram, weights: Weights, works: bool) -> NDArray[np.float64]:

@@ -38,7 +38,13 @@ class Scheme:
             self._insert(vertex)
         self._criterion = None if criterion is None else as_term(criterion)
         groups = collection(incompatible, "incompatible=")
-        self._incompatible = tuple(tuple(collection(group, "each group in incompatible=")) for group in groups)
+        self._incompatible = tuple(
+            tuple(
+                str(event) if isinstance(event, Term) else event
+                for event in collection(group, "each group in incompatible=")
+            )
+            for group in groups
+        )
 
     @property
     def vertices(self) -> tuple[Vertex, ...]:

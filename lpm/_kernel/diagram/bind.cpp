@@ -1,3 +1,4 @@
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -100,6 +101,7 @@ void bind_manager(nb::module_& module) {
              return released([&] { return self.compose(view_of(nodes, root), inputs); });
            })
       .def("collect", &Manager::collect, Released())
+      .def("reorder", &Manager::reorder, Released())
       .def("table", [](Manager& self, Edge root) { return to_python(released([&] { return self.table(root); })); })
       .def("allow", &Manager::allow)
       .def("cancel", &Manager::cancel)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "diagram/sifting.hpp"
+
 namespace lpm {
 
 Manager::Manager(std::size_t budget, std::function<void()> poll)
@@ -90,6 +92,14 @@ std::vector<Edge> Manager::collect(std::vector<Edge> roots) {
   moved = LargeArray<std::uint32_t>();
   store_.reset(std::move(rows));
   return roots;
+}
+
+std::pair<std::vector<Edge>, std::vector<std::uint32_t>> Manager::reorder(std::vector<Edge> roots,
+                                                                          std::uint32_t levels) {
+  roots = collect(std::move(roots));
+  Sifted sifted = sift(store_, roots, levels, watch_);
+  both_.work += sifted.steps / 16;  // A step of sifting takes about a sixteenth of the time of an expansion.
+  return {std::move(roots), std::move(sifted.order)};
 }
 
 Table Manager::table(Edge root) {

@@ -25,6 +25,8 @@ class Manager {
 
   // Frees the nodes that the roots do not reach, and returns the roots' new edges.
   std::vector<Edge> collect(std::vector<Edge> roots);
+  // Collects, then looks for a better order. Returns the roots' new edges, and the old level of each new level.
+  std::pair<std::vector<Edge>, std::vector<std::uint32_t>> reorder(std::vector<Edge> roots, std::uint32_t levels);
   // Writes a function out without complemented edges, deepest level first.
   Table table(Edge root);
 
