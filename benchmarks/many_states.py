@@ -17,13 +17,15 @@ BUDGET = 2.0
 """Seconds after which a case is not run again."""
 
 
-def best_time(work):
-    times = []
-    while len(times) < 7 and sum(times) < BUDGET:
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
+def best_times(*works):
+    """Return the least time and the result of each work. They take turns, so that all meet the same load."""
+    times, results = [[] for _ in works], [None] * len(works)
+    while len(times[0]) < 100 and sum(map(sum, times)) < BUDGET:
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            results[index] = work()
+            times[index].append(time.perf_counter() - start)
+    return list(map(min, times)), results
 
 
 def shown(seconds):
@@ -60,6 +62,12 @@ def grid_flow(side):
     return valm.max_flow(grid(side), 0, side * side - 1, {2: 0.8, 1: 0.15, 0: 0.05})
 
 
+def mixed_ring():
+    rng = random.Random(1)
+    parts = [valm.Component(f"x{index}", random_vector(rng, 10)) for index in range(30)]
+    return valm.SUM([valm.MIX(pair) for pair in windows(parts, 2)]).distribution()
+
+
 def controlled_road():
     def renew_the_worst(now):
         if now.mean() > 8:
@@ -75,6 +83,7 @@ OWN_CASES = {
     "The gradient of all 1,000 at one step": lambda: independent_tree(1000).gradient(t=100),
     "6 x 6 grid, 10-state links, corner to corner": lambda: grid_tree(6, 10).distribution(),
     "9 x 9 grid, 10-state links, corner to corner": lambda: grid_tree(9, 10).distribution(),
+    "SUM of MIX of 2 neighbours in a ring of 30, 10 states": mixed_ring,
     "Flow through a 4 x 4 grid, 3 capacity levels": lambda: grid_flow(4).distribution(),
 }
 
@@ -159,14 +168,14 @@ def main():
     cases = SHARED_CASES + LONG_CASES * parser.parse_args().long
     print("| Model | Time |\n|---|---|")
     for label, work in OWN_CASES.items():
-        print(f"| {label} | {shown(best_time(work)[0])} |", flush=True)
-    print("\n| Shared tree | Components | States | valm | relibmss | Ratio |\n|---|---|---|---|---|---|")
+        print(f"| {label} | {shown(best_times(work)[0][0])} |", flush=True)
+    print("\n| Shared tree | Components | States | valm | relibmss | Speed-up |\n|---|---|---|---|---|---|")
     for label, shape, count, states in cases:
         rng = random.Random(1)
         vectors = {f"x{index}": random_vector(rng, states) for index in range(count)}
-        (ours, found), (theirs, expected) = (best_time(partial(tool.solve, shape, vectors)) for tool in (Ours, Peer))
+        (ours, theirs), (found, expected) = best_times(*(partial(tool.solve, shape, vectors) for tool in (Ours, Peer)))
         np.testing.assert_allclose(found, expected, rtol=1e-9)
-        print(f"| {label} | {count} | {states} | {shown(ours)} | {shown(theirs)} | {theirs / ours:.2g} |", flush=True)
+        print(f"| {label} | {count} | {states} | {shown(ours)} | {shown(theirs)} | {theirs / ours:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from valm.flow import max_flow
 from valm.history import History
 from valm.inverse import Solution
 from valm.library import CAPACITY_SUM, DIFF, K_OF_N, MAX, MIN, MIX, SUM
+from valm.multipole import poles
 from valm.operation import Operation
 from valm.rule import Rule
 from valm.tree import Component, Tree
@@ -51,5 +52,6 @@ __all__ = [
     "max_flow",
     "outcomes",
     "pareto",
+    "poles",
     "templates",
 ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,14 @@ from lpm import limits
 from lpm.errors import LimitError, ModelError, listing
 from lpm.numeric import Kind, Number, common_kind, common_shape, is_symbolic, kind_of, number
 from valm import evolution
-from valm.formulas import Formulas, symbols_in, time_symbols
+from valm.formulas import TIME, Formulas, symbols_in, time_symbols
 from valm.vectors import Array, Vector, checked_vector, finished, is_listed, stacked
 
 if TYPE_CHECKING:
     from valm.tree import Component, Tree
+
+_EXPANDED_STEPS = 10
+"""Steps of wear beyond which polynomials stay in brackets: expanded, they are huge and cancel badly in floats."""
 
 
 @dataclass(frozen=True)
@@ -47,49 +50,55 @@ class Cases:
         return finished(np.broadcast_to(array, (*rows, self.count)).reshape(*rows, *self.shape), self.kind)
 
 
+class _Source(NamedTuple):
+    """What fills one input slot: a vector, and the component if that is only the start of its wear."""
+
+    owner: str
+    vector: Vector
+    wearing: Component | None = None
+
+    def numbers(self) -> Sequence[Number]:
+        return [*self.vector, *evolution.numbers_of(self.wearing)] if self.wearing is not None else self.vector
+
+
 def gather(tree: Tree, t: object, held: Mapping[str, Vector] | None = None, others: Sequence[Number] = ()) -> Cases:
     """Return the cases of a tree at time `t`.
 
     `held` gives vectors in the place of some components' own, and `others` are numbers that will join the arithmetic.
     """
-    time, held, plan = checked_time(t), held or {}, tree._plan
-    labels = {slot: f"component {name!r}" for name, slot in plan.components.items()}
-    labels |= {slot: f"the operation {name!r}" for slot, (name, _) in plan.fixed.items()}
-    vectors = {slot: vector for slot, (_, vector) in plan.fixed.items()}
-    wearing: dict[int, Component] = {}
-    for name, slot in plan.components.items():
-        component = tree.components[name]
-        vectors[slot] = held.get(name, component.vector)
-        if component.wear and name not in held:
-            wearing[slot] = component
-    _check_complete([name for name, slot in plan.components.items() if vectors[slot] is None], wearing, time)
-    if is_symbolic(time):
-        vectors |= {slot: evolution.in_closed_form(component, time) for slot, component in wearing.items()}
-        own, wearing = set(wearing), {}
-    else:
-        own = set()
-    numbers = {
-        slot: [*vector, *(evolution.numbers_of(wearing[slot]) if slot in wearing else ())]
-        for slot, vector in vectors.items()
-    }
-    timed = [slot for slot, vector in vectors.items() if time is not None and slot not in own and time_symbols(vector)]
-    if (
-        timed
-        and isinstance(time, np.ndarray)
-        and _other_symbols([*others, *(n for row in numbers.values() for n in row)])
-    ):
+    time, sources = checked_time(t), _sources(tree, held or {})
+    wearing = [source.wearing for source in sources.values() if source.wearing is not None]
+    if wearing and time is None:
+        names = listing(component.name for component in wearing)
+        raise ModelError(f"the state of {names} changes with wear; give t=, the number of steps")
+    timed = [slot for slot, source in sources.items() if time is not None and time_symbols(source.vector)]
+    if timed and np.ndim(time) and np.size(time) and _other_symbols(others, *map(_Source.numbers, sources.values())):
         return _joined([gather(tree, moment, held, others) for moment in time.ravel().tolist()], time.shape)
     for slot in timed:
-        vectors[slot] = at_time(vectors[slot], time, labels[slot])
-        numbers[slot] = list(vectors[slot])
-    named = {labels[slot] + (f" ({slot})" if slot in plan.fixed else ""): row for slot, row in numbers.items()}
-    cases = _empty_cases({**named, "values=": others}, time)
-    _check_memory(sum(len(vectors[slot]) for slot in wearing) * cases.count)
+        sources[slot] = sources[slot]._replace(vector=at_time(sources[slot].vector, time, sources[slot].owner))
+    if is_symbolic(time) and time.free_symbols:
+        for slot, (owner, _, component) in sources.items():
+            if component is not None:
+                sources[slot] = _Source(owner, evolution.in_closed_form(component, time))
+        wearing = []
+    cases = _empty_cases([*sources.values(), _Source("values=", tuple(others))], time)
+    _check_memory(sum(component.states for component in wearing) * cases.count)
     steps = _Steps(time, wearing) if wearing else None
-    for slot, vector in vectors.items():
-        array = steps.vectors(wearing[slot], cases.kind) if steps and slot in wearing else stacked(vector, cases.kind)
+    for slot, (_, vector, component) in sources.items():
+        array = steps.vectors(component, cases.kind) if steps and component is not None else stacked(vector, cases.kind)
         cases.vectors[slot] = cases.columns(array)
     return cases
+
+
+def _sources(tree: Tree, held: Mapping[str, Vector]) -> dict[int, _Source]:
+    plan = tree._plan
+    if unknown := [each.name for each in plan.components if each.vector is None and each.name not in held]:
+        raise ModelError(f"there is no vector for {listing(unknown)}; give one with replace(), or find it with solve()")
+    sources = {slot: _Source(f"the operation {name!r}", vector) for slot, (name, vector) in plan.fixed.items()}
+    for component, slot in plan.components.items():
+        wearing = component if component.wear and component.name not in held else None
+        sources[slot] = _Source(f"component {component.name!r}", held.get(component.name, component.vector), wearing)
+    return sources
 
 
 def checked_time(t: Any) -> Any:
@@ -122,9 +131,9 @@ def at_time(vector: Vector, time: Any, owner: str) -> Vector:
 class _Steps:
     """Whole numbers of steps, each of which is worked out once however often it is asked for."""
 
-    def __init__(self, time: Any, wearing: dict[int, Component]) -> None:
+    def __init__(self, time: Any, wearing: list[Component]) -> None:
         if np.any(time % 1 != 0):
-            names = listing(component.name for component in wearing.values())
+            names = listing(component.name for component in wearing)
             raise ModelError(f"t= counts the steps of wear of {names}, so it must be whole, not {time}")
         steps = np.asarray(time).astype(np.int64)
         self._distinct, places = np.unique(steps, return_inverse=True)
@@ -139,17 +148,9 @@ class _Steps:
         return np.ascontiguousarray(np.moveaxis(chosen, -1, 0))
 
 
-def _other_symbols(numbers: Sequence[Number]) -> bool:
+def _other_symbols(*rows: Sequence[Number]) -> bool:
     """Tell whether any formula would be left after the time is put in."""
-    return any(is_symbolic(entry) and entry.free_symbols - time_symbols([entry]) for entry in numbers)
-
-
-def _check_complete(unknown: list[str], wearing: dict[int, Component], time: Any) -> None:
-    if unknown:
-        raise ModelError(f"there is no vector for {listing(unknown)}; give one with replace(), or find it with solve()")
-    if wearing and time is None:
-        names = listing(component.name for component in wearing.values())
-        raise ModelError(f"the state of {names} changes with wear; give t=, the number of steps")
+    return any(symbol.name != TIME for row in rows for symbol in symbols_in(row))
 
 
 def _check_memory(entries: int) -> None:
@@ -157,20 +158,23 @@ def _check_memory(entries: int) -> None:
         raise LimitError(f"{limits.memory_message('the vectors of all the cases')}, or ask for fewer times at once")
 
 
-def _empty_cases(numbers: Mapping[str, Sequence[Number]], time: Any) -> Cases:
-    everything = [entry for row in numbers.values() for entry in row]
+def _empty_cases(sources: Sequence[_Source], time: Any) -> Cases:
+    everything = [entry for source in sources for entry in source.numbers()]
     try:
         kind = common_kind(everything)
     except ModelError as error:
         if symbols_in(everything):
-            owners = {kind_of(entry): owner for owner, row in numbers.items() for entry in row}
+            owners = {kind_of(entry): source.owner for source in sources for entry in source.numbers()}
             raise ModelError(f"{owners[Kind.ARRAY]} has arrays and {owners[Kind.SYMBOLIC]} symbols: {error}") from None
         kind = Kind.ARRAY
-    arrays = {"t=": time}
+    shape = np.shape(time) if isinstance(time, np.ndarray) else ()
     if kind is Kind.ARRAY:
-        shaped = ((owner, entry) for owner, row in numbers.items() for entry in row if isinstance(entry, np.ndarray))
-        arrays |= {f"{owner} {entry.shape}": entry for owner, entry in shaped}
-    return Cases({}, kind, common_shape(arrays), Formulas.of(everything) if kind is Kind.SYMBOLIC else None)
+        arrays = [(source.owner, entry) for source in sources for entry in source.numbers() if np.ndim(entry)]
+        shape = common_shape({"t=": time} | {f"{owner} {entry.shape}": entry for owner, entry in arrays})
+    if kind is not Kind.SYMBOLIC:
+        return Cases({}, kind, shape, None)
+    long_wear = any(source.wearing is not None for source in sources) and np.any(time > _EXPANDED_STEPS)
+    return Cases({}, kind, shape, Formulas() if long_wear else Formulas.of(everything))
 
 
 def _joined(parts: list[Cases], shape: tuple[int, ...]) -> Cases:

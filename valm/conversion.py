@@ -67,7 +67,7 @@ class Monotone(Operation):
 
     @cached_property
     def diagram(self) -> Levels:
-        return Levels(self.term, len(element_names(self.term)))
+        return Levels(lambda: self.term, len(element_names(self.term)))
 
     def result_states(self, operands: Sequence[Tree]) -> int:
         if len(operands) != (needed := len(self.diagram.structure.elements)):
@@ -111,11 +111,19 @@ def from_system(system: object, components: object = None) -> Tree:
             "the system is not monotone: the failure of an element can bring it back, so its states have no order; "
             "write the tree with a valm.Rule"
         )
-    leaves, states = leaves_of(element_names(system.term), system.elements, components, system._data)
+    leaves, states = leaves_of(element_names(system.term), system.elements, components, _data_of(system, components))
     shaped = _shaped(system.term, leaves) if structure.is_plainly_monotone else _whole(system.term)
     if isinstance(shaped, bool):
         return Node(Constant(1 if shaped else states, states), ())
     return with_distinct_names(_as_tree(shaped, leaves))
+
+
+def _data_of(system: System, components: object) -> Mapping[str, object]:
+    """Return the data that may fill gaps. A common-cause group shares out totals, which vectors are not."""
+    if system._common_causes and components is None:
+        return system._resolved()
+    members = {member for group in system._common_causes for member in group.members}
+    return {name: datum for name, datum in system._data.items() if name not in members}
 
 
 def leaves_of(

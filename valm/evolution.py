@@ -28,7 +28,11 @@ def numbers_of(component: Component) -> list[Number]:
 def after_steps(component: Component, steps: Array, kind: Kind) -> Array:
     """Return the vectors at distinct, ascending steps. The axes are those of the data, the step, and the state."""
     if kind is Kind.SYMBOLIC and _is_uniform(component):
-        return np.array([in_closed_form(component, step) for step in steps.tolist()], dtype=object)
+        import sympy
+
+        formulas = in_closed_form(component, t := sympy.Dummy())
+        rows = [[entry.xreplace({t: sympy.Integer(step)}) for entry in formulas] for step in steps]
+        return np.array(rows, dtype=object).reshape(len(steps), component.states)
     start = np.moveaxis(stacked(component.vector, kind), 0, -1)[..., None, :]
     matrices = _matrices(component, kind)
     shape = np.broadcast_shapes(start.shape[:-2], *(matrix.shape[:-2] for matrix in matrices))

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -180,11 +181,9 @@ def max_flow(
 
 
 def _capacities_by_link(network: Network, capacities: Any) -> dict[str, Any]:
-    if isinstance(capacities, Mapping) and all(
-        isinstance(key, int | float | Fraction | np.number) for key in capacities
-    ):
-        if not any(isinstance(value, Mapping | list | tuple) for value in capacities.values()):
-            return {link.name: capacities for link in network.links}
+    # Links are named by text or by pairs, so keys that are numbers are capacities.
+    if isinstance(capacities, Mapping) and capacities and all(isinstance(key, Real) for key in capacities):
+        return {link.name: capacities for link in network.links}
     return by_link(network, capacities, "capacities")
 
 

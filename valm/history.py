@@ -99,7 +99,7 @@ class History:
                 table = self.summary(name, values=None if name is not None else values).astype(float)
             except TypeError:
                 raise ModelError("a history with symbols cannot be drawn; give numbers for them") from None
-            label = "system" if name is None else getattr(name, "name", name).replace("$", r"\$")
+            label = "system" if name is None else known_name(name, self._components).replace("$", r"\$")
             (line,) = ax.plot(table["mean"], label=label, linewidth=2.5 if name is None else 1)
             if name is None:
                 band = table["mean"] - table["std"], table["mean"] + table["std"]

@@ -137,7 +137,8 @@ def _exact(name: str, equations: Array, target: Array, kind: Kind) -> Solution:
     example, directions = simplex.corner(), simplex.directions()
     units = np.eye(len(example), dtype=object)
     lowest, highest = (np.array([simplex.minimise(sign * unit) @ unit for unit in units]) for sign in (1, -1))
-    return _bounded(name, *(finished(array, kind) for array in (example, directions, lowest, highest)), 0)  # type: ignore[call-arg]
+    example, directions, lowest, highest = (finished(part, kind) for part in (example, directions, lowest, highest))
+    return _bounded(name, example, directions, lowest, highest, 0)
 
 
 class _Simplex:

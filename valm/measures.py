@@ -12,7 +12,6 @@ from lpm.errors import ModelError
 from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_symbolic, number
 from valm.cases import Cases, gather
 from valm.engine.plan import each_state, repeated
-from valm.formulas import Formulas
 from valm.vectors import Array, Vector, certain, dtype_of, listed, stacked
 
 if TYPE_CHECKING:
@@ -22,7 +21,9 @@ if TYPE_CHECKING:
 def distribution(tree: Tree, t: object, held: Mapping[str, Vector] | None = None) -> Array:
     """Return the vector of the tree, with the vectors in `held` in the place of those components' own."""
     cases = gather(tree, t, held)
-    return cases.answer(_result(tree, cases, cases.vectors))
+    vector = cases.answer(_result(tree, cases, cases.vectors))
+    # A sum of rounded products can pass 1 in its last digit.
+    return np.minimum(vector, 1.0, out=vector) if vector.dtype == float else vector
 
 
 def conditional(tree: Tree, group: Sequence[Component], t: object) -> Array:
@@ -152,7 +153,7 @@ def _held_in_turn(tree: Tree, group: Sequence[Component], states: Sequence[Array
     vectors = {slot: repeated(vector, turns) for slot, vector in cases.vectors.items()}
     for member, chosen in zip(group, states, strict=True):
         held = each_state(member.states, 1, dtype_of(cases.kind))[:, chosen]
-        vectors[tree._plan.components[member.name]] = held.repeat(cases.count, axis=1)
+        vectors[tree._plan.components[member]] = held.repeat(cases.count, axis=1)
     return cases.answer(_result(tree, cases, vectors).reshape(tree.states, turns, cases.count).swapaxes(0, 1))
 
 
@@ -166,8 +167,6 @@ def _alike(vector: Array, values: Vector) -> tuple[Array, Vector]:
 
 
 def _plain(value: Any) -> Number:
-    if is_symbolic(value):
-        return Formulas.of([value]).tidy(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

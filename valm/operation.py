@@ -12,6 +12,7 @@ import numpy as np
 from lpm import limits
 from lpm.errors import LimitError, ModelError, listing
 from lpm.logic.terms import Term
+from lpm.network.parts import unused_name
 from valm import measures, text
 from valm.engine.circuit import Circuit
 from valm.engine.plan import Evaluator
@@ -39,7 +40,8 @@ class Operation(Value):
         if len(operands) == 1 and is_listed(operands[0]):
             operands = tuple(operands[0])  # type: ignore[arg-type]
         for position, operand in enumerate(operands, 1):
-            checked_tree(operand, f"operand {position} of {self.name}")
+            if not isinstance(operand, Tree):
+                checked_tree(operand, f"operand {position} of {self.name}")
         return self._applied(operands, parameters)
 
     @property
@@ -62,7 +64,7 @@ class Operation(Value):
             raise LimitError(f"the operands have over {limits.RULE_ENTRIES} combinations of states; ask for fewer")
         return measures.coefficients(self(*unknowns, **parameters), unknowns)
 
-    def matrix(self, element: Tree | Sequence[Any], *, t: Any = None, **parameters: Any) -> Array:
+    def matrix(self, element: Any, *, t: Any = None, **parameters: Any) -> Array:
         """Return the stochastic matrix M that an element, a vector or a tree, induces as the left operand.
 
         The result of the operation on the element and any independent Q is `Q @ M`.
@@ -72,20 +74,19 @@ class Operation(Value):
         array([[0.75, 0.25],
                [0.  , 1.  ]])
         """
-        left = (
-            element
-            if isinstance(element, Tree)
-            else Component("the element", tuple(element) if is_listed(element) else element)
-        )  # type: ignore[arg-type]
-        right = Component("'" * max(map(len, left.components), default=0) + " the other operand", states=left.states)
+        left = element if isinstance(element, Tree) else Component("the element", element)
+        right = Component(unused_name("the other operand", set(left.components)), states=left.states)
         return self(left, right, **parameters).matrix(right, t=t)
 
     def _applied(self, operands: tuple[Tree, ...], parameters: dict[str, Any]) -> Tree:
+        operation = self._with(parameters) if parameters else self
+        return with_distinct_names(Node(operation, operands), operands)
+
+    def _with(self, parameters: dict[str, Any]) -> Operation:
         known = [field.name for field in dataclasses.fields(self)]
         if unknown := [name for name in parameters if name not in known]:
             raise ModelError(f"{self.name} has no parameter {listing(unknown)}; it takes {listing(known) or 'none'}")
-        operation = dataclasses.replace(self, **parameters) if parameters else self
-        return with_distinct_names(Node(operation, operands), operands)
+        return dataclasses.replace(self, **parameters)
 
     def fitted(self, operands: Sequence[Tree]) -> Operation:
         """Return the operation as a node with these operands holds it."""

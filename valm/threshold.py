@@ -23,7 +23,7 @@ def at_most(tree: Tree, state: int, t: object) -> System:
     state, time = whole(state, "the state", 1, tree.states), checked_time(t)
     top = gates_of(tree.walk())
     region = Region(top, _is_component) if tree.operation else None
-    components = [tree.components[leaf.name] for leaf in (region.leaves if region else [top])]
+    components = [leaf.component for leaf in (region.leaves if region else [top])]
     if region is None or region.levelwise:
         terms = [element(component.name) for component in components]
         term = TRUE if state == tree.states else region.condition(terms) if region else terms[0]
@@ -51,7 +51,7 @@ def _coins(region: Region, tree: Tree) -> list[Component]:
 
 def _chained(region: Region, inputs: list[Component], state: int, time: Any) -> tuple[Term, dict[str, Any]]:
     circuit = region.circuit()
-    circuit.finish(circuit.mapped(len(circuit.sizes) - 1, np.arange(circuit.sizes[-1]) >= state), 2)
+    circuit.finish(circuit.mapped(len(circuit.sizes) - 1, [value >= state for value in range(circuit.sizes[-1])]), 2)
     diagram = MultiValuedDiagram.of(circuit)
     chains = [[element(f"{each.name}<={level}") for level in range(1, each.states)] for each in inputs]
     terms = {0: TRUE, 1: FALSE}

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from operator import attrgetter
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -16,7 +17,7 @@ from valm.engine.modules import post_order
 from valm.formulas import time_symbols
 from valm.questions import Questions
 from valm.value import Value, whole
-from valm.vectors import Vector, certain, checked_vector, is_listed
+from valm.vectors import certain, checked_vector, is_listed
 from valm.wear import Repair, Wear
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class Tree(Questions):
         >>> [str(part) for part in (a | (a & b)).walk()]
         ['A', 'B', 'MAX(A, B)', 'MIN(A, MAX(A, B))']
         """
-        return post_order(self, lambda part: part.operands)
+        return post_order(self, attrgetter("operands"))
 
     def replace(self, changes: Mapping[Any, Tree | int]) -> Tree:
         """Return a copy with some parts changed, all at once and wherever they stand.
@@ -174,7 +175,7 @@ class Component(Value, Tree):
     """
 
     name: str
-    vector: Vector = None  # type: ignore[assignment]
+    vector: Any = None
     _: KW_ONLY
     wear: Wear | None = None
     repair: Any = ()
@@ -184,8 +185,15 @@ class Component(Value, Tree):
         _check_name(self.name)
         owner = f"component {self.name!r}"
         vector = None if self.vector is None else checked_vector(self.vector, f"the vector of {owner}")
-        if not isinstance(self.wear, Wear | None):
+        if self.wear is not None and not isinstance(self.wear, Wear):
             raise ModelError(f"wear= of {owner} must be a valm.Wear, not {self.wear!r}")
+        states = len(vector) if vector and not self.wear and self.states is None else self._agreed_states(vector, owner)
+        if self.wear and vector and time_symbols(vector):
+            raise ModelError(f"{owner} has both wear and a vector in the time t; give one of them")
+        start = vector or (self.wear and certain(1, states))
+        self._set(name=str(self.name), vector=start, states=states, repair=self._checked_repairs(states, owner))
+
+    def _agreed_states(self, vector: Any, owner: str) -> int:
         counts = {
             "its vector has": vector and len(vector),
             "its wear has": self.wear and self.wear.states,
@@ -195,11 +203,7 @@ class Component(Value, Tree):
         if len(set(found.values())) != 1:
             said = ", ".join(f"{source} {count}" for source, count in found.items())
             raise ModelError(f"{owner} needs one number of states: {said or 'give a vector, wear= or states='}")
-        states = max(found.values())
-        if self.wear and vector and time_symbols(vector):
-            raise ModelError(f"{owner} has both wear and a vector in the time t; give one of them")
-        start = vector or (self.wear and certain(1, states))
-        self._set(name=str(self.name), vector=start, states=states, repair=self._checked_repairs(states, owner))
+        return max(found.values())
 
     def _checked_repairs(self, states: int, owner: str) -> tuple[Repair, ...]:
         repairs = tuple(self.repair) if is_listed(self.repair) else () if self.repair is None else (self.repair,)
@@ -213,6 +217,10 @@ class Component(Value, Tree):
 
     def copy(self, name: str) -> Component:
         return Component(name, self.vector, wear=self.wear, repair=self.repair, states=self.states)
+
+    def __hash__(self) -> int:
+        # Within a tree the name says which component it is, and hashing the numbers would slow every walk.
+        return hash(self.name)
 
     def __repr__(self) -> str:
         shown = self._given()
@@ -287,21 +295,23 @@ def with_distinct_names(tree: Tree, pieces: Iterable[Tree] | None = None) -> Tre
     The tree takes over the register of its largest piece, so that building it node by node is not quadratic.
     """
     with _lock:
-        owners = sorted([tree] if pieces is None else pieces, key=lambda piece: len(_register_of(piece)))
-        register = owners[-1].__dict__.pop("_register", None) if owners else None
-        register = dict(_register_of(owners[-1]) if owners else {}) if register is None else register
-        for owner in owners[:-1]:
-            if owner is not owners[-1]:
-                _registered(register, _register_of(owner).values())
+        pieces = [tree] if pieces is None else list(pieces)
+        nodes = [piece for piece in pieces if isinstance(piece, Node)]
+        register: dict[str, Component] = {}
+        if nodes:
+            largest = max(nodes, key=lambda node: len(_register_of(node)))
+            register = largest.__dict__.pop("_register", None) or dict(largest.components)
+            for node in nodes:
+                if node is not largest:
+                    _registered(register, _register_of(node).values())
+        _registered(register, [piece for piece in pieces if isinstance(piece, Component)])
         if isinstance(tree, Node):
             tree.__dict__["_register"] = register
     return tree
 
 
-def _register_of(tree: Tree) -> Mapping[str, Component]:
-    if isinstance(tree, Component):
-        return {tree.name: tree}
-    return tree.__dict__.get("_register") or tree.components
+def _register_of(node: Node) -> Mapping[str, Component]:
+    return node.__dict__.get("_register") or node.components
 
 
 def _registered(register: dict[str, Component], components: Iterable[Component]) -> dict[str, Component]:

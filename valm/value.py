@@ -34,7 +34,7 @@ class Value:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Value) and self._hash == other._hash and self._key == other._key)
+        return self is other or (isinstance(other, Value) and hash(self) == hash(other) and self._key == other._key)
 
     def __hash__(self) -> int:
         return self._hash

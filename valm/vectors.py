@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,9 +26,9 @@ def is_listed(given: object) -> bool:
     """Tell a collection whose items have an order from a number, a string, a set or a mapping."""
     if isinstance(given, np.ndarray):
         return given.ndim > 0
-    return (isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | Set)) or hasattr(
-        given, "row_join"
-    )
+    if isinstance(given, list | tuple) or _is_sympy_matrix(given):
+        return True
+    return hasattr(given, "__iter__") and not isinstance(given, str | bytes | Mapping | Set)
 
 
 def listed(given: Any, label: str, what: str) -> list[Any]:
@@ -56,7 +56,7 @@ def checked_vector(given: object, label: str) -> Vector:
         common_shape({f"entry {state}": entry for state, entry in enumerate(vector, 1)})
     except ModelError as error:
         raise ModelError(f"in {label}, {error}") from None
-    total = sum(vector)
+    total: Number = sum(vector)
     if kind is Kind.SYMBOLIC:
         wrong = provably_not_one(vector, TOLERANCE)
     elif kind is Kind.ARRAY:
@@ -71,7 +71,7 @@ def checked_vector(given: object, label: str) -> Vector:
 
 def checked_matrix(given: Any, label: str) -> Matrix:
     """Check a square matrix whose every row is a vector."""
-    rows = listed(given.tolist() if hasattr(given, "row_join") else given, label, "a list of rows")
+    rows = listed(given.tolist() if _is_sympy_matrix(given) else given, label, "a list of rows")
     matrix = tuple(checked_vector(row, f"row {state} of {label}") for state, row in enumerate(rows, 1))
     if not matrix or any(len(row) != len(matrix) for row in matrix):
         raise ModelError(f"{label} must be square, with one row and one column for each state")
@@ -110,15 +110,16 @@ def finished(array: Array, kind: Kind) -> Array:
     return np.array(array, dtype=int if kind is Kind.INTEGER else float)
 
 
+def _is_sympy_matrix(given: object) -> bool:
+    return getattr(given, "is_Matrix", False) is True
+
+
 def _checked_entry(given: object, label: str) -> Number:
     entry = number(given, label)
     if is_symbolic(entry) and not entry.is_Float:
         return probability(entry, label)
     # No upper bound is set here: a computed float may pass 1 by rounding, and the sum catches the rest.
-    if isinstance(entry, np.ndarray):
-        wrong = entry[~(entry >= 0)]
-    else:
-        wrong = [] if entry >= 0 else [entry]
-    if len(wrong):
-        raise ModelError(f"{label} must lie from 0 to 1, but is {wrong[0]}")
+    least = entry.min(initial=0) if isinstance(entry, np.ndarray) else entry
+    if not least >= 0:
+        raise ModelError(f"{label} must lie from 0 to 1, but is {least}")
     return entry

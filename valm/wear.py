@@ -20,8 +20,8 @@ class Wear(Value):
 
     Give `states` and `stay`, the probability of keeping the state for one step; otherwise the component moves to the
     next state, and the last one is final. `advance` is the complement of `stay`, and keeps the digits of a tiny
-    probability. Either may be a list, with one entry for each state but the last. Or give the whole `matrix`, whose
-    row i is the vector after one step from state i + 1.
+    probability. Either may be a list, with one entry for each state but the last; a NumPy array is, as everywhere,
+    many cases at once. Or give the whole `matrix`, whose row i is the vector after one step from state i + 1.
 
     >>> Wear(stay=[0.75, 0.5]).transitions()
     array([[0.75, 0.25, 0.  ],
@@ -141,8 +141,8 @@ class Repair(Value):
         """Tell whether the probability of the last state calls for the repair. An array gives an array."""
         if self.threshold is None:
             return True
-        reached = failed >= self.threshold
         try:
+            reached = failed >= self.threshold
             return reached.astype(bool) if isinstance(reached, np.ndarray) else bool(reached)
         except TypeError:
             raise ModelError(f"the repair of {owner} has a threshold, which needs numbers and not symbols") from None

@@ -8,33 +8,32 @@ from hypothesis import given, settings
 
 import valm
 from tests.strategies import randoms
-from tests.valm.reference import build, enumerated, random_model, random_vector
-from valm.engine import multivalued
+from tests.valm.reference import KINDS, build, enumerated, random_model, random_vector
+from valm.engine import multivalued, plan
 
 LEVELWISE = ["MAX", "MIN", "K_OF_N"]
+
+
+@pytest.fixture(autouse=True)
+def either_diagram(request, monkeypatch):
+    """Send the trees of MAX and MIN alone to the two-state diagram, which small ones would not reach."""
+    if LEVELWISE in getattr(getattr(request.node, "callspec", None), "params", {}).values():
+        monkeypatch.setattr(plan, "_SMALL_REGION", 0)
 
 
 def floats(vectors):
     return {name: [float(entry) for entry in vector] for name, vector in vectors.items()}
 
 
-@settings(max_examples=200)
-@given(randoms())
-def test_fractions_and_floats(rng):
-    description, vectors = random_model(rng)
+@pytest.mark.parametrize("kinds", [KINDS, LEVELWISE, ["MAX", "SUM"], ["MAX", "MIN", "MIX"]])
+@given(rng=randoms())
+def test_fractions_and_floats(kinds, rng):
+    description, vectors = random_model(rng, kinds)
     expected = enumerated(description, vectors)
     exact = build(description, vectors).distribution()
     assert exact.tolist() == expected
     assert {type(entry) for entry in exact} == {Fraction}
     assert build(description, floats(vectors)).distribution() == pytest.approx(expected, rel=1e-12, abs=1e-16)
-
-
-@pytest.mark.parametrize("kinds", [LEVELWISE, ["MAX", "SUM"], ["MAX", "MIN", "MIX"]])
-@settings(max_examples=50)
-@given(rng=randoms())
-def test_trees_of_few_operations_which_are_regrouped(kinds, rng):
-    description, vectors = random_model(rng, kinds)
-    assert build(description, vectors).distribution().tolist() == enumerated(description, vectors)
 
 
 @settings(max_examples=50)
@@ -46,10 +45,11 @@ def test_interrupted_builds_in_other_orders(rng):
         assert build(description, vectors).distribution().tolist() == enumerated(description, vectors)
 
 
-@settings(max_examples=40)
-@given(randoms())
-def test_arrays_broadcast(rng):
-    description, vectors = random_model(rng)
+@pytest.mark.parametrize("kinds", [KINDS, LEVELWISE])
+@settings(max_examples=25)
+@given(rng=randoms())
+def test_arrays_broadcast(kinds, rng):
+    description, vectors = random_model(rng, kinds)
     name = rng.choice(list(vectors))
     choices = [random_vector(rng, len(vectors[name])) for _ in range(4)]
     batch = np.array(choices, dtype=float).T.reshape(-1, 2, 2)
@@ -68,11 +68,11 @@ def test_formulas_take_the_right_values(rng):
     assert [entry.xreplace(numbers) for entry in found] == enumerated(description, vectors)
 
 
-@pytest.mark.parametrize("kinds", [None, LEVELWISE])
+@pytest.mark.parametrize("kinds", [KINDS, LEVELWISE])
 @settings(max_examples=25)
 @given(rng=randoms())
 def test_matrices_and_gradients(kinds, rng):
-    description, vectors = random_model(rng, *[kinds] * bool(kinds))
+    description, vectors = random_model(rng, kinds)
     tree = build(description, vectors)
     values = [rng.randint(-3, 9) for _ in range(tree.states)]
     exact, rounded = tree.gradient(values), build(description, floats(vectors)).gradient(values)
@@ -83,11 +83,11 @@ def test_matrices_and_gradients(kinds, rng):
         assert rounded[name] == pytest.approx(exact[name].astype(float), abs=1e-12)
 
 
-@pytest.mark.parametrize("kinds", [None, LEVELWISE])
+@pytest.mark.parametrize("kinds", [KINDS, LEVELWISE])
 @settings(max_examples=30)
 @given(rng=randoms())
 def test_at_most_gives_a_system_with_the_cumulative_probability(kinds, rng):
-    description, vectors = random_model(rng, *[kinds] * bool(kinds))
+    description, vectors = random_model(rng, kinds)
     tree, expected = build(description, vectors), enumerated(description, vectors)
     state = rng.randint(1, tree.states)
     assert tree.at_most(state).reliability() == sum(expected[:state])

@@ -76,6 +76,38 @@ def test_elements_left_out_take_the_data_of_the_system():
     assert valm.from_system(system, {"a": Wear(states=3, stay=0.5)}).distribution(1).tolist() == [0.5, 0.5, 1e-20]
 
 
+def test_common_causes_are_shared_out():
+    system = lpm.System("a | b").with_common_causes(lpm.CommonCause("g", ["a", "b"], beta=0.1)).assign(q=0.01)
+    assert valm.from_system(system).distribution()[1] == pytest.approx(system.unreliability())
+    with pytest.raises(ModelError, match="no vector for 'ccf:g:a,b'"):
+        valm.from_system(system, {"a": A.vector, "b": A.vector})
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_multipoles_against_enumeration(shared):
+    links = {
+        "sa": A,
+        "sb": B,
+        "ab": C,
+        "at": A if shared else A.copy("D"),
+        "bt": valm.SUM(B if shared else B.copy("E")),
+    }
+    ends = ["s", "a", "b", "t"]
+    table = valm.poles(BRIDGE, ends, links)
+    partitions = [set(map(frozenset, groups)) for groups in BRIDGE.poles(ends).partitions]
+    expected = np.zeros((2, 15), object)
+    for state, chance in joint_states(
+        {name: part.vector for name, part in valm.MAX(*links.values()).components.items()}
+    ):
+        for level in (1, 2):
+            graph = networkx.empty_graph(ends)
+            graph.add_edges_from(
+                tuple(name) for name, tree in links.items() if state[next(iter(tree.components))] <= level
+            )
+            expected[level - 1, partitions.index(set(map(frozenset, networkx.connected_components(graph))))] += chance
+    assert table.to_numpy().tolist() == expected.tolist()
+
+
 def test_minimal_cuts_of_a_sum_are_the_least_damage_that_fails_it():
     cuts = valm.SUM(A, B).at_most(2).minimal_cuts()
     assert set(cuts) == {frozenset(cut) for cut in (["A<=1", "A<=2"], ["B<=1", "B<=2"], ["A<=1", "B<=1"])}

@@ -159,6 +159,7 @@ def test_the_plot_shows_the_means():
         (lambda: K.distribution("5"), "t="),
         (lambda: Component("P", [t, 1 - t]).distribution(2), "'P' at t=2"),
         (lambda: Component("R", wear=K.wear, repair=Repair(by=1, every=2)).distribution(t), "'R' has a periodic"),
+        (lambda: Component("R", wear=Wear(stay=[q]), repair=Repair(to=1, threshold=0.5)).mean(t=2), "needs numbers"),
         (lambda: Component("V", np.full((2, 3), 0.5)).history(2), "'V' has arrays"),
         (lambda: K.history(2, [3]), "a control rule"),
         (lambda: K.history(2, [Coupling("K", when={"Z": 1}, wear=K.wear)]), "no component 'Z'"),

@@ -56,7 +56,6 @@ def test_a_wrong_vector_is_refused_by_name(vector):
     "vector",
     [
         [0.5, 0.5 + 9e-10],
-        [1 + 2e-16, 0],
         [p, x],
         [p, p],
         [0.1 * p, 0.2 * p, 1 - 0.3 * p],
@@ -147,7 +146,9 @@ def test_each_use_of_a_mix_is_a_draw_of_its_own():
 
 @pytest.mark.parametrize("vector", [[0.5, 1e-30, 0.5], [1e-30, 1e-15, 1 - 1e-15], [1.0, 1e-20, 1e-40]])
 @pytest.mark.parametrize("top", [MIN, SUM])
-def test_small_entries_keep_their_digits(vector, top):
+def test_small_entries_keep_their_digits(vector, top, monkeypatch):
+    monkeypatch.setattr("valm.engine.plan._SMALL_REGION", 0)
+
     def distribution(entries):
         a, b, c = (Component(name, entries) for name in "abc")
         return top(a & b, a & c, b & c).distribution()

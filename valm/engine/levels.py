@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lpm.logic.terms import Term, element
 from lpm.measures.gradient import gradient
 from lpm.measures.probability import probability
 from lpm.numeric import Chance
+from valm.engine.multivalued import MultiValuedDiagram
 from valm.formulas import Formulas
 from valm.vectors import Array
 
@@ -19,6 +21,7 @@ _CANCELLED = 1e-5
 """A difference below this share of what it was taken from has lost too many digits, and is worked out again."""
 
 _BATCH_ENTRIES = 2**20
+_FEW_CASES = 256
 
 
 def stand_in(position: int) -> Term:
@@ -32,12 +35,22 @@ def sides(vectors: Array) -> tuple[Array, Array]:
 
 
 class Levels:
-    """Evaluates a monotone term over stand-ins. All levels of all cases go through its diagram as one batch."""
+    """Evaluates a monotone term over stand-ins. All levels of all cases go through its diagram as one batch.
 
-    def __init__(self, term: Term, inputs: int) -> None:
-        self.structure = Structure(term, tuple(map(str, range(inputs))))
+    `shortcut` is a small diagram of the same function, which saves building the other for a few numeric cases.
+    """
+
+    def __init__(self, term: Callable[[], Term], inputs: int, shortcut: MultiValuedDiagram | None = None) -> None:
+        self._term, self._inputs, self._shortcut = term, inputs, shortcut
+
+    @cached_property
+    def structure(self) -> Structure:
+        """The term with its two-state diagram."""
+        return Structure(self._term(), tuple(map(str, range(self._inputs))))
 
     def __call__(self, vectors: Sequence[Array], formulas: Formulas | None) -> Array:
+        if self._shortcut and not formulas and max(vector.shape[1] for vector in vectors) <= _FEW_CASES:
+            return self._shortcut(vectors, None)
         inputs = np.array(np.broadcast_arrays(*vectors))
         below, above = sides(inputs)
         if inputs.dtype == object:

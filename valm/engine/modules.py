@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -23,7 +23,7 @@ class Gate:
     """An Operation, or None for a component."""
     operands: list[Gate]
     states: int
-    name: str = ""
+    component: Any = None
     uses: int = 0
     module: bool = True
     # The dates of a depth-first search: its first and last visit to anything from here down.
@@ -31,7 +31,7 @@ class Gate:
     latest: int = 0
 
 
-def post_order(root: T, operands: Callable[[T], Iterable[T]]) -> list[T]:
+def post_order(root: T, operands: Callable[[T], Sequence[T]]) -> list[T]:
     """List each distinct part of a graph once, after its operands, without recursion."""
     order = []
     seen = {root}
@@ -40,8 +40,10 @@ def post_order(root: T, operands: Callable[[T], Iterable[T]]) -> list[T]:
         for operand in stack[-1][1]:
             if operand not in seen:
                 seen.add(operand)
-                stack.append((operand, iter(operands(operand))))
-                break
+                if inner := operands(operand):
+                    stack.append((operand, iter(inner)))
+                    break
+                order.append(operand)
         else:
             order.append(stack.pop()[0])
     return order
@@ -58,7 +60,7 @@ def gates_of(parts: Sequence[Tree]) -> Gate:
     copies: dict[Tree, int] = {}
     for part in parts:
         if part.operation is None:
-            shared[part] = Gate(None, [], part.states, part.name)  # type: ignore[attr-defined]
+            shared[part] = Gate(None, [], part.states, part)
         elif part.operation.coins or (copies and any(operand in copies for operand in part.operands)):
             copies[part] = 1 + sum(copies.get(operand, 0) for operand in part.operands)
         else:
@@ -95,10 +97,15 @@ def mark_modules(root: Gate) -> None:
     if all(gate.uses <= 1 for gate in gates):
         return
     for gate, entered, left in _dates(root):
-        gate.module = all(entered < operand.earliest and operand.latest < left for operand in gate.operands)
+        enclosed = 0
         for operand in gate.operands:
-            gate.earliest, gate.latest = min(gate.earliest, operand.earliest), max(gate.latest, operand.latest)
-        if len(gate.operands) > 2 and gate.operation.associative:
+            enclosed += entered < operand.earliest and operand.latest < left
+            if operand.earliest < gate.earliest:
+                gate.earliest = operand.earliest
+            if operand.latest > gate.latest:
+                gate.latest = operand.latest
+        gate.module = enclosed == len(gate.operands)
+        if enclosed and len(gate.operands) > 2 and gate.operation.associative:
             _regroup(gate, entered, left)
 
 
@@ -115,7 +122,7 @@ def _absorb_alike(gate: Gate) -> None:
 
 
 def _dates(root: Gate) -> list[tuple[Gate, int, int]]:
-    """Date the visits to each gate, and list the gates, operands first, with when they were entered and left."""
+    """Date the visits to each gate, and list the operations, inner first, with when they were entered and left."""
     finished = []
     clock = root.earliest = 1
     stack = [(root, iter(root.operands))]
@@ -127,7 +134,8 @@ def _dates(root: Gate) -> list[tuple[Gate, int, int]]:
             finished.append((gate, gate.earliest, clock))
         elif not gate.earliest:
             gate.earliest = clock
-            stack.append((gate, iter(gate.operands)))
+            if gate.operands:
+                stack.append((gate, iter(gate.operands)))
         gate.latest = clock
     return finished
 

@@ -19,6 +19,8 @@ from valm.vectors import Array
 _FIRST_STEPS = 200_000
 """Work that the written order gets before others are thought of: about what the thinking costs."""
 
+_SMALL_STEPS = 20_000
+
 _LEAD = 8
 """How many times more work the most promising order gets than each of its rivals."""
 
@@ -47,6 +49,14 @@ class MultiValuedDiagram:
         except MemoryError:
             raise LimitError(f"{limits.memory_message(_WORK)}, or use fewer states") from None
         return cls(*parts, circuit.sizes[: circuit.inputs], circuit.sizes[-1])
+
+    @classmethod
+    def if_small(cls, circuit: Circuit) -> MultiValuedDiagram | None:
+        """Compile a circuit if that takes next to no time."""
+        builder = _builder(circuit, ordering.as_written(circuit))
+        if not builder.advance(_SMALL_STEPS, limits.DEFAULT_MEMORY):
+            return None
+        return cls(*builder.take_diagram(limits.DEFAULT_MEMORY), circuit.sizes[: circuit.inputs], circuit.sizes[-1])
 
     def nodes(self) -> Iterator[tuple[int, int, dict[int, list[int]]]]:
         """Yield each node's id, its input, and the values of the input that lead to each child."""
@@ -105,18 +115,20 @@ class MultiValuedDiagram:
         return result
 
 
+def _builder(circuit: Circuit, levels: list[int]) -> _manystate.Builder:
+    return _manystate.Builder(circuit.sizes[: circuit.inputs], levels, circuit.tables, circuit.gates)
+
+
 def _race(circuit: Circuit) -> _manystate.Builder:
     """Build in several orders by turns until one is done. Turns count steps, so the winner is always the same."""
-
-    def start(levels: list[int]) -> _manystate.Builder:
-        return _manystate.Builder(circuit.sizes[: circuit.inputs], levels, circuit.tables, circuit.gates)
-
     budget = limits.memory_budget()
     written = ordering.as_written(circuit)
-    builders = [start(written)]
+    builders = [_builder(circuit, written)]
     if builders[0].advance(_FIRST_STEPS, budget):
         return builders[0]
-    builders = [builders[0] if levels == written else start(levels) for levels in ordering.candidates(circuit)]
+    builders = [
+        builders[0] if levels == written else _builder(circuit, levels) for levels in ordering.candidates(circuit)
+    ]
     steps = _FIRST_STEPS
     while True:
         try:

@@ -13,6 +13,8 @@ from valm.engine.circuit import Circuit
 _LOCAL = 24
 """A gate over more inputs than this says little about which of them belong together."""
 
+_EARLY_OUTCOMES = 4
+
 
 def as_written(circuit: Circuit) -> list[int]:
     """Return the level of each input when they are met depth first: from the hints, and then from left to right."""
@@ -86,16 +88,20 @@ def _local_supports(circuit: Circuit) -> list[set[int]]:
 
 
 def _levels(circuit: Circuit, order: list[int]) -> list[int]:
-    """Turn an order of the inputs other than coins into levels. A coin is tossed as soon as its operands are known."""
+    """Turn an order of the inputs other than coins into levels. A coin goes beside the last input that it needs."""
     place = [-1] * circuit.inputs
     for position, wire in enumerate(order):
         place[wire] = position
     if not circuit.coins:
         return place
     known_at = _known_at(circuit, place)
+    outcomes: dict[int, int] = {}
     for coin, operands in circuit.coins.items():
         place[coin] = max(known_at[wire] for wire in operands)
-    ranked = sorted(range(circuit.inputs), key=lambda wire: (place[wire], wire in circuit.coins))
+        outcomes[place[coin]] = outcomes.get(place[coin], 1) * circuit.sizes[coin]
+    # To remember a toss or two is cheaper than to remember the input that completes the operands.
+    side = {coin: -1 if outcomes[place[coin]] <= _EARLY_OUTCOMES else 1 for coin in circuit.coins}
+    ranked = sorted(range(circuit.inputs), key=lambda wire: (place[wire], side.get(wire, 0)))
     return np.argsort(ranked).tolist()
 
 

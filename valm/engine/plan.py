@@ -16,9 +16,12 @@ from valm.formulas import Formulas
 from valm.vectors import Array, Vector, certain
 
 if TYPE_CHECKING:
-    from valm.tree import Tree
+    from valm.tree import Component, Tree
 
 Evaluator: TypeAlias = Callable[[Sequence[Array], Formulas | None], Array]
+
+_SMALL_REGION = 150
+"""States of all its leaves, up to which a levelwise region may have a multi-valued diagram that is quicker to make."""
 
 
 class Step(NamedTuple):
@@ -33,7 +36,7 @@ class Plan:
     """Vectors stand in numbered slots: those of the components, those that operations bring, and those of modules."""
 
     def __init__(self, tree: Tree) -> None:
-        self.components: dict[str, int] = {}
+        self.components: dict[Component, int] = {}
         self.fixed: dict[int, tuple[str, Vector]] = {}
         """The coins and constants, each with its operation's name."""
         self.steps: list[Step] = []
@@ -79,7 +82,7 @@ class Plan:
                     matrix = evaluator(trial, formulas).reshape(-1, states, cases)
                     expected = (matrix * given[output][:, None, :]).sum(axis=0)
                     given[slot] = formulas.tidy(expected) if formulas else expected
-        return {name: given[slot] for name, slot in self.components.items()}
+        return {component.name: given[slot] for component, slot in self.components.items()}
 
     def _new_slot(self) -> int:
         self._slots += 1
@@ -101,7 +104,8 @@ class Plan:
     def _add(self, gate: Gate, slots: dict[Gate, int]) -> int:
         operation = gate.operation
         if operation is None:
-            return self.components.setdefault(gate.name, self._new_slot())
+            self.components[gate.component] = self._new_slot()
+            return self._slots
         if not gate.operands:
             return self._fix(operation.name, certain(operation.state, gate.states))
         if not operation.folds or any(operand.uses > 1 or not operand.module for operand in gate.operands):
@@ -119,20 +123,10 @@ class Plan:
 
     def _add_region(self, region: Region, slots: dict[Gate, int]) -> int:
         shape = region.shape()
-        if (
-            (own := region.gates[0].operation.diagram)
-            and region.gates[0].operands == region.leaves
-            and len(region.gates) == 1
-        ):
-            self._evaluators[shape] = own
-        if shape not in self._evaluators:
-            self._evaluators[shape] = (
-                Levels(region.condition([stand_in(index) for index in range(len(region.leaves))]), len(region.leaves))
-                if region.levelwise
-                else MultiValuedDiagram.of(region.circuit())
-            )
+        if (evaluator := self._evaluators.get(shape)) is None:
+            evaluator = self._evaluators[shape] = region.evaluator()
         coins = [slot for gate in region.gates if gate.operation.coins for slot in self._coin_slots(gate.operation)]
-        return self._step(self._evaluators[shape], [slots[leaf] for leaf in region.leaves] + coins)
+        return self._step(evaluator, [slots[leaf] for leaf in region.leaves] + coins)
 
 
 class Region:
@@ -149,6 +143,21 @@ class Region:
         place = {gate: index for index, gate in enumerate(self.leaves + self.gates)}
         wiring = tuple((gate.operation, *map(place.get, gate.operands)) for gate in self.gates)
         return tuple(leaf.states for leaf in self.leaves), wiring
+
+    def evaluator(self) -> Evaluator:
+        """Return the diagram that suits the region."""
+        top = self.gates[-1]
+        if top.operands == self.leaves and top.operation.diagram:
+            return top.operation.diagram
+        if not self.levelwise:
+            return MultiValuedDiagram.of(self.circuit())
+        count = len(self.leaves)
+        small = count * top.states <= _SMALL_REGION and not any(gate.operation.diagram for gate in self.gates)
+        return Levels(
+            lambda: self.condition([stand_in(index) for index in range(count)]),
+            count,
+            MultiValuedDiagram.if_small(self.circuit()) if small else None,
+        )
 
     def condition(self, leaves: Sequence[Term]) -> Term:
         """Return "the top is at most k" of a levelwise region, given the same about each leaf."""
