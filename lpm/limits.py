@@ -118,6 +118,9 @@ FLOW_FRONTIER = 12
 FRUITLESS_SWITCHES = 50_000_000
 """Failures and repairs that a simulation without a horizon follows in a row while none of its runs ends."""
 
+MODEL_FILE_NESTING = 100
+"""Levels of tables and lists in a TOML model file. Brackets in its formulas may nest to any depth."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

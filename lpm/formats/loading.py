@@ -11,7 +11,6 @@ from lpm.formats.settings import Settings, SettingsByName
 from lpm.formats.source import PathLike, Source
 
 if TYPE_CHECKING:
-    from lpm.design import Option
     from lpm.formats.networks.graph import Graph
     from lpm.formats.tables.table import Table
     from lpm.network import Network
@@ -81,10 +80,14 @@ def load_data(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[str,
     return data_arguments(_tables(paths, settings))
 
 
-def load_options(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[str, list[Option]]:
-    """Return a table of design options as `optimize` takes them: the options of each element, in the rows' order."""
+def load_options(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[str, Any]:
+    """Return the design options of tables, or of one model file, as `optimize` takes them: by element, in order."""
+    from lpm.formats.model_file import ModelFile
     from lpm.formats.tables.options import read_options
 
+    first, *others = _sources(paths, settings)
+    if not others and first.suffix == ".toml":
+        return ModelFile(first).options or first.fail("the file has no [options]")
     return read_options(_tables(paths, settings))
 
 
@@ -137,6 +140,10 @@ class _Files:
             from lpm.formats.galileo import read_galileo
 
             return read_galileo(source)
+        if kind == kinds.MODEL_FILE:
+            from lpm.formats.model_file import ModelFile
+
+            return ModelFile(source)
         if kind == kinds.TEXT:
             from lpm.formats.plain_text import Equations, lists_sets
 
@@ -161,8 +168,6 @@ class _Files:
             from lpm.formats.plain_text import read_sets
 
             return read_sets(source)
-        if kind == kinds.MODEL_FILE:
-            source.fail("model files cannot be read yet")
         return self._graph(kind, source).network()
 
     def _graph(self, kind: str, source: Source) -> Graph:
@@ -202,6 +207,7 @@ def _with_data(model: Any, tables: list[Table], elsewhere: Collection[str]) -> A
 
     if isinstance(model, Network):
         return network_with_data(model, tables)
+    model = model._as_system() if hasattr(model, "_as_system") else model
     if not hasattr(model, "elements"):
         tables[0].source.fail("a table of element data goes with a system or a network, and this model is neither")
     return system_with_data(model, tables, elsewhere)

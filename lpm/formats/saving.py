@@ -11,12 +11,12 @@ from lpm.errors import ModelError
 from lpm.formats.source import PathLike, path_text, suffix_of
 
 
-def save(content: Any, path: PathLike) -> None:
+def save(content: Any, path: PathLike, *, options: Any = None) -> None:
     """Write a model or a table of results. If anything fails, a file that was there stays as it was.
 
     | Suffix | Takes |
     |---|---|
-    | `.toml` | any model, which `load` then returns unchanged |
+    | `.toml` | any model, which `load` then returns unchanged, and its design `options` for `load_options` |
     | `.xml` | a `System` or a `Scheme`, as an Open-PSA fault tree |
     | `.graphml` | a `Network` |
     | `.dot`, `.gv` | a `System`, a `Scheme` or a `Network`, as a Graphviz drawing |
@@ -26,16 +26,20 @@ def save(content: Any, path: PathLike) -> None:
         raise ModelError("save takes the model first and the path second: lpm.save(system, 'model.toml')")
     path = path_text(path)
     try:
-        data = encoded(content, suffix_of(path))
+        data = encoded(content, suffix_of(path), options)
     except UnicodeEncodeError as error:
         raise ModelError(f"a name holds {error.object[error.start]!r}, which is not a character; rename it") from None
     write_atomically(path, data)
 
 
-def encoded(content: Any, suffix: str) -> bytes:
+def encoded(content: Any, suffix: str, options: Any = None) -> bytes:
     """Return what `save` would write to a file with this suffix."""
     if suffix == ".toml":
-        raise ModelError("model files cannot be written yet")
+        from lpm.formats.model_file import model_file_text
+
+        return model_file_text(content, options).encode()
+    if options is not None:
+        raise ModelError("only a .toml file holds design options beside its model")
     if suffix in (".csv", ".tsv", ".xlsx", ".json"):
         from lpm.formats.writers import results
 
