@@ -1,20 +1,17 @@
 """Optimal design on published allocation problems: python -m benchmarks.design [TOPIC ...] [--limit SECONDS].
 
-The topics are bridges, fyffe, continuous, feng and germany50, and also feng-large, which runs only when named.
-Every value is checked against its reference.
+The topics are bridges, fyffe, continuous, feng and germany50.
 """
 
 import argparse
 import json
 import math
-import os
 import time
-from pathlib import Path
 
 import lpm
 from lpm.design import Continuous, Redundancy
+from tests.shared_data import SHARED
 
-SHARED = Path(os.environ.get("LPM_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 GRADES = [lpm.Option(p=0.9, cost=1), lpm.Option(p=0.95, cost=2), lpm.Option(p=0.99, cost=3)]
 
 
@@ -56,7 +53,7 @@ def continuous_design(case):
     return lpm.optimize(numbered(case["paths"]), options, budget=budget)
 
 
-def feng_design(data, result, time_limit=None):
+def feng_design(data, result):
     instance = data["instances"][result["instance"]]
     uses = dict(zip("xy", instance["use"], strict=True))
     budget = dict(zip("xy", instance["limits"], strict=True))
@@ -67,7 +64,7 @@ def feng_design(data, result, time_limit=None):
         # The problem sets no greatest number of units, so allow all that the budget could pay for.
         most = min(int(spare[key] / min(uses[key][j]) + 1e-9) + 1 for key in uses)
         options[str(j)] = Redundancy(types, most=most)
-    return lpm.optimize(numbered(data["systems"][result["system"]]), options, budget=budget, time_limit=time_limit)
+    return lpm.optimize(numbered(data["systems"][result["system"]]), options, budget=budget)
 
 
 def bridges(_):
@@ -91,49 +88,43 @@ def continuous(_):
         yield f"Continuous, {case['name']}", f"{design.reliability:.10f}; published {case['published']}"
 
 
-def feng(_, systems="1 2 3 4 5 6 7 8 9", time_limit=None):
+def feng(_):
     data = cases("complex_feng")
-    for group in [systems.split()] if time_limit is None else [[system] for system in systems.split()]:
-        results = [result for result in data["results"] if result["system"] in group]
-        designs = [feng_design(data, result, time_limit) for result in results]
-        # The published values have six digits.
-        gains = [design.reliability - result["published"] for design, result in zip(designs, results, strict=True)]
-        theirs = sum(min(result["branch_and_bound_s"], result["fastest_milp_s"] or math.inf) for result in results)
-        yield (
-            f"Feng, system {group[0]}" if len(group) == 1 else f"Feng, systems {group[0]} to {group[-1]}",
-            f"{sum(design.proven for design in designs)} of {len(designs)} proven, "
-            f"widest gap {max(design.gap for design in designs):.2g}; {sum(gain > 1e-6 for gain in gains)} better and "
-            f"{sum(gain < -1e-6 for gain in gains)} worse than published (their best times: {theirs:,.0f} s)",
-        )
-
-
-def feng_large(limit):
-    return feng(limit, "11 12", limit)
+    for label, systems in (("systems 1 to 9", range(1, 10)), ("systems 11 and 12", (11, 12))):
+        results = [result for result in data["results"] if int(result["system"]) in systems]
+        right = 0
+        for result in results:
+            design = feng_design(data, result)
+            # The published values have six digits, and twice a design from the authors' other method is better.
+            best = result.get("better_milp_design", {}).get("our_value", result["published"])
+            right += design.proven and abs(design.reliability - best) < 6e-7
+        theirs = sum(min(result["branch_and_bound_s"], result["fastest_milp_s"]) for result in results)
+        yield f"Feng, {label}", f"{right} of {len(results)} proven at the best known value (authors: {theirs:,.0f} s)"
 
 
 def germany50(limit):
     import topohub
 
     links = [(link["source"], link["target"]) for link in topohub.get("sndlib/germany50")["edges"]]
-    design = lpm.optimize(lpm.Network(links).all_terminal(), GRADES, budget=2 * len(links), time_limit=limit)
-    yield (
-        f"germany50, all-terminal, budget {2 * len(links)}, time_limit={limit:g}",
-        f"{design.reliability:.6f}; none exceeds {design.bound:.6f}, a gap of {design.gap:.2g}",
-    )
+    system = lpm.Network(links).all_terminal()
+    for budget in (176, 120):
+        design = lpm.optimize(system, GRADES, budget=budget, time_limit=limit)
+        yield (
+            f"germany50, budget {budget}, `time_limit={limit:g}`",
+            f"{design.reliability:.6f}; none exceeds {design.bound:.6f}, a gap of {design.gap:.2g}",
+        )
 
 
 def main():
-    topics = {
-        each.__name__.replace("_", "-"): each for each in (bridges, fyffe, continuous, feng, germany50, feng_large)
-    }
+    topics = {topic.__name__: topic for topic in (bridges, fyffe, continuous, feng, germany50)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("topics", nargs="*", metavar="TOPIC")
-    parser.add_argument("--limit", type=float, default=30, help="seconds for germany50 and for each large instance")
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each search on germany50")
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(topics):
         parser.error(f"unknown topics: {sorted(unknown)}")
     print("| Problem | Result | CPU seconds |\n|---|---|---|")
-    for topic in arguments.topics or list(topics)[:-1]:
+    for topic in arguments.topics or topics:
         started = time.process_time()
         for problem, result in topics[topic](arguments.limit):
             print(f"| {problem} | {result} | {time.process_time() - started:.2f} |", flush=True)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from lpm.design.costs import Cost, read_cost
+from lpm.design.costs import Cost, amount_of, read_cost
 from lpm.design.exact import Search
 from lpm.design.fronts import Indices, odds
 from lpm.design.goals import Answer, Target, cheapest, most_reliable, unreachable
-from lpm.design.ledger import ROUNDING, Floats, amount_of
+from lpm.design.ledger import ROUNDING, Floats
 from lpm.design.options import Continuous, Option
 from lpm.design.problem import Candidate, Deadline, Problem
 from lpm.errors import ModelError
@@ -36,7 +36,7 @@ class Grid:
 
     def __init__(self, name: str, choice: Continuous) -> None:
         self.name, self.choice, self.copies = name, choice, choice.copies or (1,)
-        self.ends = [math.log(p / (1 - p)) for p in (choice.low, choice.high)]
+        self.ends = math.log(choice.low / (1 - choice.low)), math.log(choice.high / (1 - choice.high))
         self.points: list[tuple[int, float]] = []
         self.options: list[Option] = []
         for (index, copies), x in itertools.product(enumerate(self.copies), np.linspace(*self.ends, _GRID).tolist()):

@@ -15,6 +15,9 @@ from lpm.numeric import is_series
 Amount: TypeAlias = int | float | Fraction
 Cost: TypeAlias = Amount | Mapping[str, Amount]
 
+PLAIN = ""
+"""The name of the one resource when costs are plain numbers."""
+
 
 class Resources(Mapping[str, Amount]):
     """An amount for each named resource. It is immutable, and equal to a dict of the same content."""
@@ -69,23 +72,39 @@ def as_written(amount: Amount) -> Fraction:
     return Fraction(Decimal(repr(amount))) if isinstance(amount, float) else Fraction(amount)
 
 
-def total(costs: Iterable[Cost]) -> Cost:
-    """Add costs as they are written, so that 0.1 and 0.2 make 0.3. A plain 0 stands for none of any resource.
+class Bill:
+    """A sum of costs as they are written, so that 0.1 and 0.2 make 0.3. A plain 0 stands for none of any resource.
 
-    >>> total([{"money": 0.1}, 0, {"money": 0.2}])
+    >>> Bill([{"money": 0.1}, 0, {"money": 0.2}]).total
     {'money': 0.3}
     """
-    costs = list(costs)
-    named = [cost for cost in costs if isinstance(cost, Mapping)]
-    plain = [cost for cost in costs if not isinstance(cost, Mapping)]
-    if not named:
-        return _sum(plain)
-    if any(plain) or any(cost.keys() != named[0].keys() for cost in named):
-        raise ModelError(f"the costs {listing(costs, most=4)} do not all name the same resources")
-    return Resources({resource: _sum([cost[resource] for cost in named]) for resource in named[0]})
+
+    def __init__(self, costs: Iterable[Cost]) -> None:
+        costs = list(costs)
+        named = [cost for cost in costs if isinstance(cost, Mapping)]
+        if named and any(cost and (not isinstance(cost, Mapping) or cost.keys() != named[0].keys()) for cost in costs):
+            raise ModelError(f"the costs {listing(costs, most=4)} do not all name the same resources")
+        self._sums: dict[str, int | Fraction] = dict.fromkeys(named[0] if named else [PLAIN], 0)
+        self._floats: set[str] = set()
+        for cost in costs:
+            self.add(cost)
+
+    def add(self, cost: Cost, times: int = 1) -> None:
+        """Add a cost with the same resources, or with a negative `times` take it off."""
+        for resource in self._sums:
+            amount = amount_of(cost, resource)
+            if isinstance(amount, float):
+                self._floats.add(resource)
+                amount = as_written(amount)
+            self._sums[resource] += times * amount
+
+    @property
+    def total(self) -> Cost:
+        """The sum, which is a float in each resource that had one."""
+        sums = {key: float(amount) if key in self._floats else amount for key, amount in self._sums.items()}
+        return sums[PLAIN] if PLAIN in sums else Resources(sums)
 
 
-def _sum(amounts: list[Amount]) -> Amount:
-    if any(isinstance(amount, float) for amount in amounts):
-        return float(sum(map(as_written, amounts)))
-    return sum(amounts)
+def amount_of(cost: Cost, resource: str) -> Amount:
+    """Return what a checked cost takes of one resource."""
+    return cost[resource] if isinstance(cost, Mapping) else cost

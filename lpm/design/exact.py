@@ -7,6 +7,7 @@ seconds, so without a time limit the same problem always gives the same design.
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from lpm import limits
 from lpm._kernel._design import search
 from lpm._kernel.table import Table
+from lpm.design.cuts import CutBound
 from lpm.design.fronts import Indices, chosen_options
 from lpm.design.greedy import Walk
 from lpm.design.ledger import ROUNDING, Floats
@@ -76,8 +78,17 @@ class Search:
             best, done = better(best, walker.advance(effort, deadline)), done + 1
             if goal is not None and best is not None and best.odds <= goal:
                 return Outcome(best, bound, True)
+            # Most problems end in the second round, but under a time limit there may not be one.
+            if done == (1 if deadline.left < math.inf else 2) and deadline.left:
+                bound = max(bound, self._cuts.within(within, deadline))
+            if goal is not None and bound > goal:
+                return Outcome(None, bound, True)
             if not deadline.left or done == rounds:
                 return Outcome(best if goal is None else None, bound, False)
+
+    @cached_property
+    def _cuts(self) -> CutBound:
+        return CutBound(self.problem)
 
     def _branch(
         self, within: Floats, to_beat: float | None, any_will_do: bool, effort: int, deadline: Deadline
@@ -133,11 +144,15 @@ class _Walker:
 
     def advance(self, effort: int, deadline: Deadline) -> Candidate | None:
         walk = self._walk = self._walk or Walk(self._problem, self._within)
+        options = sum(map(len, self._problem.fronts))
+        steps = effort / (_WALKING_STEP + 16 * self._problem.diagram.size + 128 * options)
+        # Even the first round may finish a greedy search, unless its ladders are very long.
+        walk.steps_left = steps + min(options, 8 * len(self._problem.fronts))
         if not walk.shed(deadline):
             return None
         walk.refill(deadline)
-        self._rng = self._rng or np.random.default_rng(0)
-        walk.explore(walk.steps + effort / (_WALKING_STEP + 16 * self._problem.diagram.size), deadline, self._rng)
+        walk.steps_left, self._rng = steps, self._rng or np.random.default_rng(0)
+        walk.explore(deadline, self._rng)
         return walk.candidate
 
 
@@ -160,7 +175,7 @@ def _cells(loads: Floats, rooms: Floats, table: Table, sizes: Indices, effort: i
     """Return the width of a cell in each table of bounds: as narrow as effort and memory allow."""
     by_work = min(effort / _TABLE_ENTRY, _MOST_TABLE_WORK) / sizes[table.nodes[2:, 0]].sum()
     by_memory = min(_MOST_TABLE_ENTRIES, limits.memory_budget() // 32) / len(table.nodes)
-    count = max(min(min(by_work, by_memory) // len(rooms), _CELLS_PER_LEVEL * len(sizes)), 0.5)
+    count = max(min(min(by_work, by_memory) // len(rooms), _CELLS_PER_LEVEL * len(sizes) + sizes.sum()), 0.5)
     cells = np.where(rooms > 0, rooms / count, 1.0)
     return np.where((loads == np.rint(loads)).all(axis=0), np.ceil(cells), cells).tolist()
 

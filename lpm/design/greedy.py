@@ -7,6 +7,7 @@ the most is gained per cost while money remains. R is linear in each p, so a der
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,18 +18,21 @@ from lpm.design.problem import TOLERANCE, Candidate, Deadline, Problem
 
 
 class Move(NamedTuple):
-    """One step: the element, its derivative before the step, and its new option."""
+    """One step: the element, its derivative before the step, its new option, and the system's reliability."""
 
     element: int
     slope: float
     option: int
+    reliability: float
 
 
 class Walk:
     """A design that changes by one option at a time. The options of all elements are rows of one array."""
 
     def __init__(self, problem: Problem, limits: Floats, *, traced: bool = False) -> None:
-        self._problem, self._limits, self.steps = problem, limits, 0
+        self._problem, self._limits = problem, limits
+        self.steps_left = math.inf
+        """How many more gradients it may take."""
         # The search may cross the budget, so even an option that can never be afforded is a rung on its ladder.
         fronts = [menu.sieved(problem.is_monotone) for menu in problem.menus] if traced else problem.fronts
         self._chances = np.concatenate([front.chances for front in fronts])
@@ -39,7 +43,7 @@ class Walk:
         self._rows = self._first_by_element(np.arange(len(self._owners)), odds(self._chances))
         if not problem.is_monotone:
             self._rows = self._first_by_element(np.arange(len(self._owners)), -self._effects()[1])
-        self.start = self._options[self._rows]
+        self.start = self.candidate
         self.moves: list[Move] | None = [] if traced else None
 
     @property
@@ -56,7 +60,7 @@ class Walk:
             eases = (np.maximum(excess + extras, 0) - np.maximum(excess, 0)) @ self._shares < 0
             if kept is not None:
                 eases &= ~np.isin(self._owners, kept)
-            if not eases.any() or not deadline.left:
+            if not eases.any() or not self._may_go_on(deadline):
                 return False
             rows = self._first_by_element(np.flatnonzero(eases), -gains)
             self._move(rows, gains[rows] / savings[rows], slopes)
@@ -64,7 +68,7 @@ class Walk:
 
     def refill(self, deadline: Deadline) -> None:
         """Step up for as long as a step that gains anything fits the budget."""
-        while deadline.left:
+        while self._may_go_on(deadline):
             slopes, gains, extras = self._effects()
             fits = (self._costs[self._rows].sum(axis=0) + extras <= self._limits).all(axis=1)
             useful = np.flatnonzero(fits & (gains > TOLERANCE * self._chance().min()))
@@ -76,7 +80,7 @@ class Walk:
 
     def economise(self, goal: float, deadline: Deadline) -> None:
         """Step down in the first resource for as long as the odds of failure stay within `goal`."""
-        while deadline.left:
+        while self._may_go_on(deadline):
             slopes, gains, extras = self._effects()
             fits = (self._costs[self._rows].sum(axis=0) + extras <= self._limits).all(axis=1)
             holds = odds(np.maximum(self._chance() + np.outer(gains, [1, -1]), 0)) <= goal
@@ -86,10 +90,10 @@ class Walk:
             rows = self._first_by_element(cheaper, -gains)
             self._move(rows, gains[rows] / -extras[rows, 0], slopes)
 
-    def explore(self, steps: float, deadline: Deadline, rng: np.random.Generator) -> None:
+    def explore(self, deadline: Deadline, rng: np.random.Generator) -> None:
         """From a feasible design, force a few options, shed and refill; keep the outcome unless it is worse."""
         best, best_rows = self.candidate.odds, self._rows
-        while self.steps < steps and deadline.left:
+        while self._may_go_on(deadline):
             forced = rng.integers(len(self._owners), size=rng.integers(1, 4))
             self._rows = best_rows.copy()
             self._rows[self._owners[forced]] = forced
@@ -99,12 +103,15 @@ class Walk:
                     best, best_rows = found, self._rows
         self._rows = best_rows
 
+    def _may_go_on(self, deadline: Deadline) -> bool:
+        return self.steps_left > 0 and deadline.left > 0
+
     def _chance(self) -> Floats:
         return self._problem.chance(self._chances[self._rows])
 
     def _effects(self) -> tuple[Floats, Floats, Floats]:
         """Return dR/dp by element, and the gain in R and the extra costs of changing to each option."""
-        self.steps += 1
+        self.steps_left -= 1
         present = self._rows[self._owners]
         slopes = self._problem.slopes(self._chances[self._rows])
         (p, q), (old_p, old_q) = self._chances.T, self._chances[present].T
@@ -122,4 +129,4 @@ class Walk:
         element = int(self._owners[row])
         self._rows[element] = row
         if self.moves is not None:
-            self.moves.append(Move(element, float(slopes[element]), int(self._options[row])))
+            self.moves.append(Move(element, float(slopes[element]), int(self._options[row]), float(self._chance()[0])))

@@ -12,14 +12,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lpm.design.costs import Amount, Cost, as_written
+from lpm.design.costs import PLAIN, Amount, Cost, amount_of, as_written
 from lpm.design.options import Option, Redundancy
 from lpm.errors import ModelError, listing, suggestion
 
 Floats: TypeAlias = NDArray[np.float64]
-
-PLAIN = ""
-"""The name of the one resource when costs are plain numbers."""
 
 ROUNDING = 1e-13
 """The share of a budget by which a sum of rounded costs may exceed it."""
@@ -103,11 +100,6 @@ class Ledger:
             [each.count(amount_of(unit.cost, each.resource)) for each in self.accounts] for unit in _priced(options)
         ]
         return options.counts @ np.array(rows) if isinstance(options, Redundancy) else np.array(rows)
-
-
-def amount_of(cost: Cost, resource: str) -> Amount:
-    """Return what a checked cost takes of one resource."""
-    return cost[resource] if isinstance(cost, Mapping) else cost
 
 
 def _priced(options: Sequence[Option]) -> Sequence[Option]:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lpm import limits
-from lpm.design.costs import Cost, read_amount, read_cost, total
+from lpm.design.costs import Bill, Cost, read_amount, read_cost
 from lpm.errors import LimitError, ModelError
 from lpm.laws.base import Law, Record
 from lpm.laws.lifetimes import as_law
@@ -55,7 +55,7 @@ class Option(Record):
         self._check_data(owner)
         self._set("need", _count(self.need, f"need= of {owner}", 1, len(self.units) or 1))
         if self.cost is None and self.units:
-            self._set("cost", total(unit.cost for unit in self.units))
+            self._set("cost", Bill(unit.cost for unit in self.units).total)
         if self.name is None and not self.units:
             owner = f"the option with {given[0]}={getattr(self, given[0])}"
         self._set("cost", read_cost(self.cost, f"the cost of {owner}"))
@@ -96,7 +96,7 @@ class Redundancy(Record, Sequence[Option]):
 
     types: Sequence[Option]
     most: int = field(kw_only=True)
-    least: int = field(default=None, kw_only=True)  # type: ignore[arg-type]
+    least: int = field(default=None, kw_only=True)  # type: ignore[assignment]
     need: int = field(default=1, kw_only=True)
     mixed: bool = field(default=True, kw_only=True)
 
@@ -105,7 +105,7 @@ class Redundancy(Record, Sequence[Option]):
         self._set("types", options_in(types, "the types of a Redundancy"))
         if not self.types:
             raise ModelError("a Redundancy needs at least one type of unit")
-        total(unit.cost for unit in self.types)
+        Bill(unit.cost for unit in self.types)  # Refuses types whose costs name different resources.
         self._set("most", _count(self.most, "most= of a Redundancy", 1, limits.COPIES))
         self._set("need", _count(self.need, "need= of a Redundancy", 1, self.most))
         least = self.need if self.least is None else self.least

@@ -10,12 +10,11 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from lpm import limits
-from lpm.design.costs import read_amount, read_cost, total
+from lpm.design.costs import Bill, amount_of, read_amount, read_cost
 from lpm.design.exact import Search
-from lpm.design.fronts import Indices
 from lpm.design.goals import Answer, Target, cheapest, greedily, most_reliable, whole_front
 from lpm.design.greedy import Walk
-from lpm.design.ledger import Ledger, amount_of
+from lpm.design.ledger import Ledger
 from lpm.design.options import Continuous, Option, Redundancy, options_in
 from lpm.design.problem import TOLERANCE, Deadline, Problem
 from lpm.design.result import Design, Step
@@ -66,11 +65,9 @@ def optimize(
     menus = _menus(system, options)
     site = Site(system, tuple(menus), t)
     with _within_memory():
-        if any(isinstance(menu, Continuous) for menu in menus.values()):
-            if method == "greedy":
-                _discrete(menus, "the greedy search")
+        if method == "exact" and any(isinstance(menu, Continuous) for menu in menus.values()):
             return _continuous(site, menus, budget, minimize, goal, deadline)
-        task = _Task(site, _discrete(menus, "this"), budget, minimize, needs_objective=goal is not None)
+        task = _Task(site, _discrete(menus, f"the {method} search"), budget, minimize, needs_objective=goal is not None)
         if method == "greedy":
             walk = greedily(task.problem, goal, deadline)
             return replace(task.design(Answer(walk.candidate, False, None), method, goal), trace=task.trace(walk))
@@ -134,7 +131,8 @@ class _Task:
         choice = dict(zip(self._menus, answer.best.choice.tolist(), strict=True))
         options = {name: (made or {}).get(name) or self._menus[name][index] for name, index in choice.items()}
         p, q = self._site.after(options)
-        cost, account = self._cost(list(options.values())), self.problem.ledger.accounts[0]
+        cost = Bill([self.problem.ledger.nothing, *(option.cost for option in options.values())]).total
+        account = self.problem.ledger.accounts[0]
         bound = gap = None
         if answer.bound is not None and target is not None:
             spent = float(amount_of(cost, account.resource))
@@ -148,20 +146,17 @@ class _Task:
 
     def trace(self, walk: Walk) -> tuple[Step, ...]:
         """Return the steps of a greedy search."""
-        choice, names = walk.start.copy(), self.problem.names
-        costs = [self._menus[name][index] for name, index in zip(names, choice, strict=True)]
-        steps = [Step(None, None, None, None, self._reliability(choice), self._cost(costs))]
-        for element, slope, new in walk.moves or ():
-            name, old = names[element], int(choice[element])
-            choice[element], costs[element] = new, self._menus[name][new]
-            steps.append(Step(name, old, new, slope, self._reliability(choice), self._cost(costs)))
+        names, choice = self.problem.names, walk.start.choice.tolist()
+        bill = Bill(
+            [self.problem.ledger.nothing, *(self._menus[name][choice[at]].cost for at, name in enumerate(names))]
+        )
+        steps = [Step(None, None, None, None, 1 / (1 + walk.start.odds), bill.total)]
+        for element, slope, new, reliability in walk.moves or ():
+            name, old, choice[element] = names[element], choice[element], new
+            bill.add(self._menus[name][old].cost, times=-1)
+            bill.add(self._menus[name][new].cost)
+            steps.append(Step(name, old, new, slope, reliability, bill.total))
         return tuple(steps)
-
-    def _reliability(self, choice: Indices) -> float:
-        return 1 / (1 + self.problem.candidate(choice).odds)
-
-    def _cost(self, options: list[Option]) -> Number:
-        return total([self.problem.ledger.nothing, *(option.cost for option in options)])
 
 
 def _continuous(

@@ -38,7 +38,10 @@ class _Reduction:
         signals: dict[int, Front | Remainder] = dict(zip(problem.variables.tolist(), problem.fronts, strict=True))
         for signal, module in enumerate(problem.diagram.modules, len(problem.weights)):
             if any(each in signals for each in module.inputs):
-                inputs = [signals.pop(each, None) or Front.fixed(fixed[each], accounts) for each in module.inputs]
+                inputs = [
+                    signals.pop(each) if each in signals else Front.fixed(fixed[each], accounts)
+                    for each in module.inputs
+                ]
                 signals[signal] = self._of_module(module, inputs)
         top = signals.get(len(fixed) - 1) or Front.fixed(fixed[-1], accounts)
         table, fronts = Remainder(Table.of([(0, 0, 1)], 2), [top]) if isinstance(top, Front) else top

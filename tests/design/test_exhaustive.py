@@ -4,12 +4,16 @@ import itertools
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lpm
 from lpm.design import exact, front
+from lpm.design.cuts import CutBound
+from lpm.design.ledger import Ledger
+from lpm.design.problem import Deadline, Problem
 from tests import enumeration
 from tests.strategies import random_formula, randoms
 
@@ -75,7 +79,7 @@ class Case:
 
 cases = randoms().map(Case)
 # With little effort nothing is merged and the tables are coarse, as on a large problem.
-efforts = st.sampled_from([1, 64, exact._FIRST_EFFORT])
+efforts = st.sampled_from([1, 64, 8192, exact._FIRST_EFFORT])
 
 
 def with_effort(effort, function, *args, **keywords):
@@ -163,3 +167,32 @@ def test_three_resources_on_a_bridge(rng, effort):
             values.append(e * (a + c - a * c) * (b + d - b * d) + (1 - e) * (a * b + c * d - a * b * c * d))
     design = with_effort(effort, lpm.optimize, system, options, budget=budget)
     assert design.reliability == pytest.approx(max(values), rel=1e-12)
+
+
+def cut_bound(system, options, budget):
+    chances = system._chances(p=dict.fromkeys(options, 1))
+    problem = Problem(system._structure, chances, options, Ledger(options, budget, None), None)
+    return 1 / (1 + CutBound(problem).within(problem.limits, Deadline()))
+
+
+@given(randoms())
+def test_no_design_exceeds_the_bound_from_cuts(rng):
+    formula = random_formula(rng, NAMES, rng.randint(2, 7), negation=False)
+    system = lpm.System(enumeration.term(("or", formula, ("and", *NAMES)))).assign(p=rng.random())
+    grades = [0, 1, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999]
+    options = {
+        name: [lpm.Option(p=p, cost=rng.randint(1, 5) * rank) for rank, p in enumerate(sorted(rng.sample(grades, 3)))]
+        for name in system.elements[:5]
+    }
+    if options:
+        budget = rng.randint(0, 20)
+        designs = [each for each in itertools.product(*options.values()) if sum(o.cost for o in each) <= budget]
+        p = np.array([[option.p for option in design] for design in designs], dtype=float)
+        best = system.reliability(p=dict(zip(options, p.T, strict=True))).max()
+        assert best <= cut_bound(system, options, budget)
+
+
+def test_the_bound_from_cuts_is_tight_where_they_are_disjoint():
+    grades = [lpm.Option(q=0.1, cost=0), lpm.Option(q=0.01, cost=1)]
+    bound = cut_bound(lpm.System("(a | b) & (c | d)"), dict.fromkeys("abcd", grades), 2)
+    assert bound == pytest.approx(0.999**2, abs=1e-6)

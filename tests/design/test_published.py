@@ -47,7 +47,8 @@ def test_example_1_has_its_costs_from_the_law():
 def test_example_2(method, reading, t):
     system, inputs, exact = example("example_2")
     options = {}
-    for link, rate, mu, cost in zip(*map(inputs.get, ["links", "failure_rate_per_h", "repair_rate_per_h", "cost"])):
+    columns = [inputs[key] for key in ("links", "failure_rate_per_h", "repair_rate_per_h", "cost")]
+    for link, rate, mu, cost in zip(*columns, strict=True):
         repair = None if reading.startswith("no_repair") else lpm.Exponential(rate=mu)
         options[link] = [lpm.Option.absent(), lpm.Option(life=lpm.Exponential(rate=rate), repair=repair, cost=cost)]
     design = lpm.optimize(system, options, budget=15, t=t, method=method)
