@@ -98,7 +98,7 @@ MEAN_NODES = 60
 """Nodes of the graphs over which an exact mean reliability is taken."""
 
 LISTED_SETS = 200_000
-"""Paths or cuts that a bound may list one by one."""
+"""Paths or cuts that a bound or a ranking may list one by one."""
 
 STATES = 2000
 """States of a wear model, of a flow, or of the operands of a built-in many-state operation."""
@@ -120,6 +120,21 @@ FRUITLESS_SWITCHES = 50_000_000
 
 MODEL_FILE_NESTING = 100
 """Levels of tables and lists in a TOML model file. Brackets in its formulas may nest to any depth."""
+
+FORMULA_NODES = 500_000
+"""Nodes of a diagram that is written as a factored formula, with named results, or as source code."""
+
+LISTED_PRODUCTS = 20_000
+"""Products with grouped complements, and prime implicants that are minimised."""
+
+GROUPED_PATHS = 2000
+"""Minimal paths from which products with grouped complements are made."""
+
+SIGNATURE_ENTRIES = 1_000_000
+"""Entries of one survival signature."""
+
+DERIVATION_SIZE = 200
+"""Elements, equations, and products in one sum, of a step-by-step derivation."""
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)

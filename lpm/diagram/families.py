@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
-from typing import TypeAlias
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -14,62 +14,89 @@ from lpm._kernel._diagram import minimal_changes
 from lpm._kernel.table import Table
 from lpm.diagram.diagram import Diagram, Module
 from lpm.diagram.groups import describe, possible
+from lpm.diagram.lazy import Lazy, Linked, count_text, unlinked, whole_number
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError, ModelError
 from lpm.logic.terms import all_of
 
-_Pending: TypeAlias = "tuple[int, int, int, _Pending] | None"
-"""A linked list of choices still to make: a module, a row of its table, and the size of the set wanted from there."""
-_Chosen: TypeAlias = "tuple[str, _Chosen] | None"
+T = TypeVar("T")
 
 
-class Family:
-    """Sets of element names. `count()` does not list them; iteration gives frozensets, the smallest first.
+class Sets(Lazy[T]):
+    """Sets of variables, held as a diagram. The order of a set is its number of members."""
 
-    >>> import lpm
-    >>> cuts = lpm.System("a & (b | c)").minimal_cuts()
-    >>> cuts.count()
-    2
-    >>> [sorted(cut) for cut in cuts]
-    [['a'], ['b', 'c']]
-    """
-
-    def __init__(self, sets: Diagram, noun: str) -> None:
+    def __init__(self, sets: Diagram, noun: str, max_order: int | None = None) -> None:
         # The tables are zero-suppressed: `high` takes the variable, or any one set of the module, into the set.
-        self._sets = sets
-        self._noun = noun
+        self._sets, self._noun, self._max_order = sets, noun, max_order
 
     def count(self) -> int:
         """Return the number of sets, however large."""
-        return self._count
+        return self._total if self._max_order is None else sum(self.count_by_order().values())
 
-    def __iter__(self) -> Iterator[frozenset[str]]:
-        system = len(self._sets.modules) - 1
-        root = self._sets.modules[system].table.root
-        for size in _bits(self._sizes[system][root]):
-            yield from self._of_size((system, root, size, None))
+    def count_by_order(self) -> dict[int, int]:
+        """Return the number of sets with each number of members, without listing them.
 
-    def __len__(self) -> int:
-        # list() and set() ask for the length first, so this also stops a hopeless listing before it starts.
-        if self._count >= 2**63:
-            raise LimitError(f"there are too many {self._noun}s for len(); use count(), or iterate over the first few")
-        return self._count
+        >>> import lpm
+        >>> lpm.System("a & (b | c) & (b | d)").minimal_cuts().count_by_order()
+        {1: 1, 2: 2}
+        """
+        return {order: count for order, count in self._by_order.items() if self._keeps(order)}
 
-    def __bool__(self) -> bool:
-        return self._count > 0
+    def up_to_order(self, order: int) -> Self:
+        """Return only the sets with at most `order` members. The result says how many it leaves out.
 
-    def __repr__(self) -> str:
-        heading = f"{count_text(self._count)} {self._noun}{'s' * (self._count != 1)}"
-        if self._sets.size > 10_000 or not self:
-            return f"<{heading}>"
-        shown = ["{" + ", ".join(sorted(names)) + "}" for names in islice(self, 6)]
-        return f"<{heading}: {', '.join(shown + ['...'] * (self._count > len(shown)))}>"
+        >>> import lpm
+        >>> lpm.System("a & (b | c)").minimal_cuts().up_to_order(1)
+        <1 of 2 minimal cuts, cut off above order 1: {a}>
+        """
+        order = whole_number(order, "the order")
+        kept = copy.copy(self)
+        kept._max_order = order if self._keeps(order) else self._max_order
+        return kept
+
+    @property
+    def omitted(self) -> int:
+        """The number of sets that `up_to_order` has left out."""
+        return self._total - self.count()
+
+    def _keeps(self, order: int) -> bool:
+        return self._max_order is None or order <= self._max_order
+
+    def _heading(self) -> str:
+        if self._max_order is None:
+            return super()._heading()
+        counts = f"{count_text(self.count())} of {count_text(self._total)}"
+        return f"{counts} {self._noun}s, cut off above order {self._max_order}"
+
+    def _lists_quickly(self) -> bool:
+        return self._sets.size <= 10_000
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Family, (Diagram(self._sets.variables, self._sets.modules), self._noun)
+        return type(self), (Diagram(self._sets.variables, self._sets.modules), self._noun, self._max_order)
+
+    def _members(self) -> Iterator[list[int]]:
+        """Yield each set as the numbers of its variables, the smallest sets first."""
+        system = len(self._sets.modules) - 1
+        root = self._sets.modules[system].table.root
+        for size in filter(self._keeps, _bits(self._sizes[system][root])):
+            yield from self._of_size(system, root, size)
 
     @cached_property
-    def _count(self) -> int:
+    def _by_order(self) -> dict[int, int]:
+        # Each member counts as 2**width, so the counts of all orders come out side by side in one integer.
+        width = self._total.bit_length()
+
+        def count(module: Module, inputs: list[int]) -> int:
+            shifts = [max((each & -each).bit_length() - 1, 0) for each in inputs]
+            odd = [each >> shift for each, shift in zip(inputs, shifts, strict=True)]
+            return module.table.fold(0, 1, lambda level, low, high: low + (odd[level] * high << shifts[level]))
+
+        packed = self._sets.signals([1 << width] * len(self._sets.variables), count)[-1]
+        orders = range(packed.bit_length() // width + 1) if width else ()
+        return {order: found for order in orders if (found := packed >> order * width & (1 << width) - 1)}
+
+    @cached_property
+    def _total(self) -> int:
         def count(module: Module, inputs: list[int]) -> int:
             if module.table.size > 1000 and max(inputs) < 2**53:
                 # Sums of whole numbers are exact in floats while they stay small.
@@ -93,45 +120,53 @@ class Family:
         self._sets.signals([0b10] * len(self._sets.variables), sizes)
         return by_row
 
-    def _of_size(self, start: _Pending) -> Iterator[frozenset[str]]:
+    def _of_size(self, system: int, root: int, wanted: int) -> Iterator[list[int]]:
         variables, modules, sizes = self._sets.variables, self._sets.modules, self._sizes
-        stack: list[tuple[_Pending, _Chosen]] = [(start, None)]
+        # A choice still to make is a module, a row of its table, and the size of the set wanted from there.
+        stack: list[tuple[Linked[tuple[int, int, int]], Linked[int]]] = [(((system, root, wanted), None), None)]
         while stack:
             pending, chosen = stack.pop()
             if pending is None:
-                yield frozenset(_unlinked(chosen))
+                yield list(unlinked(chosen))
                 continue
-            number, row, size, rest = pending
+            (number, row, size), rest = pending
             if size == 0:
                 stack.append((rest, chosen))
                 continue
             level, low, high = modules[number].table.nodes[row].tolist()
             if sizes[number][low] >> size & 1:
-                stack.append(((number, low, size, rest), chosen))
+                stack.append((((number, low, size), rest), chosen))
             signal = modules[number].inputs[level]
             if (inner := signal - len(variables)) < 0:
                 if sizes[number][high] >> (size - 1) & 1:
-                    stack.append(((number, high, size - 1, rest), (variables[signal].name, chosen)))
+                    stack.append((((number, high, size - 1), rest), (signal, chosen)))
                 continue
             root = modules[inner].table.root
             for taken in _bits(sizes[inner][root] & ((2 << size) - 1)):
                 if sizes[number][high] >> (size - taken) & 1:
-                    stack.append(((inner, root, taken, (number, high, size - taken, rest)), chosen))
+                    stack.append((((inner, root, taken), ((number, high, size - taken), rest)), chosen))
+
+
+class Family(Sets[frozenset[str]]):
+    """Sets of element names. `count()` does not list them; iteration gives frozensets, the smallest first.
+
+    >>> import lpm
+    >>> cuts = lpm.System("a & (b | c)").minimal_cuts()
+    >>> cuts.count()
+    2
+    >>> [sorted(cut) for cut in cuts]
+    [['a'], ['b', 'c']]
+    """
+
+    def __iter__(self) -> Iterator[frozenset[str]]:
+        names = [variable.name for variable in self._sets.variables]
+        return (frozenset([names[number] for number in members]) for members in self._members())
 
 
 def minimal_sets(structure: Structure, *, working: bool) -> Family:
     """Return the minimal paths if `working`, and otherwise the minimal cuts."""
     noun = "minimal path" if working else "minimal cut"
     return structure.cached(noun, lambda: Family(_minimal_changes(_among_possible(structure, working), working), noun))
-
-
-def count_text(count: int) -> str:
-    """Write a count in full, or in powers of ten when it is too long to read."""
-    if count < 10**18:
-        return f"{count:,}"
-    from decimal import Decimal
-
-    return f"about {Decimal(count):.3e}"
 
 
 def _among_possible(structure: Structure, working: bool) -> Structure:
@@ -187,9 +222,3 @@ def _sums(first: int, second: int) -> int:
     for shift in _bits(fewer):
         total |= more << shift
     return total
-
-
-def _unlinked(chosen: _Chosen) -> Iterator[str]:
-    while chosen is not None:
-        name, chosen = chosen
-        yield name

@@ -1,0 +1,1 @@
+lpm_kernel_part(products bind.cpp decision_tree.cpp)

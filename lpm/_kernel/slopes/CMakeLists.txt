@@ -1,0 +1,1 @@
+lpm_kernel_part(slopes bind.cpp precise.cpp)

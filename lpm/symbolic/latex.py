@@ -1,0 +1,65 @@
+"""LaTeX for formulas and Boolean terms, in which a name is always shown as the text that it is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from lpm.logic.terms import Op, Term, fold
+
+_ESCAPES = {
+    **{sign: "\\" + sign for sign in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+}
+_SIGNS = {Op.AND: r" \, ", Op.OR: r" \lor ", Op.XOR: r" \oplus "}
+
+
+def text_latex(text: str) -> str:
+    """Escape text for LaTeX's text mode."""
+    return "".join(_ESCAPES.get(letter, letter) for letter in " ".join(text.split()))
+
+
+def name_latex(name: str) -> str:
+    """Write a name for math mode: x12 and y_12 as a letter with an index, and anything else as text."""
+    if match := re.fullmatch(r"([A-Za-z])(?:_?([0-9]+))?", name):
+        return f"{match[1]}_{{{match[2]}}}" if match[2] else name
+    return name if re.fullmatch(r"[0-9]+", name) else rf"\text{{{text_latex(name)}}}"
+
+
+def expression_latex(expression: Any) -> str:
+    """Write a SymPy expression. Symbols other than p_NAME and q_NAME are the caller's, and are left to SymPy."""
+    own = [symbol for symbol in expression.free_symbols if re.match(r"[pq]_[^{]", str(symbol))]
+    names = {symbol: f"{symbol.name[0]}_{{{name_latex(symbol.name[2:])}}}" for symbol in own}
+    return sympy.latex(expression, symbol_names=names)
+
+
+def term_latex(term: Term) -> str:
+    """Write a Boolean term, with products side by side and a bar for negation."""
+
+    def write(part: Term, args: list[str]) -> str:
+        if part.op is Op.ELEMENT:
+            return name_latex(part.name) if not part.name.isdigit() else f"x_{{{part.name}}}"
+        if part.op is Op.CONSTANT:
+            return str(int(part.detail))
+        if part.op is Op.NOT:
+            return rf"\overline{{{args[0]}}}"
+        if part.op in _SIGNS:
+            loose = [arg.op in (Op.OR, Op.XOR) and arg.op is not part.op for arg in part.args]
+            return _SIGNS[part.op].join(
+                rf"\left({arg}\right)" if it else arg for arg, it in zip(args, loose, strict=True)
+            )
+        if part.op is Op.AT_LEAST:
+            return rf"\operatorname{{atleast}}_{{{part.detail}}}\left({', '.join(args)}\right)"
+        return rf"\text{{{text_latex(repr(part))}}}"
+
+    return fold([term], write)[term]
+
+
+def aligned(lines: Iterable[tuple[str, str]]) -> str:
+    """Set equations, each given as its two sides, one below another."""
+    return "\\begin{aligned}\n" + " \\\\\n".join(f"{left} &= {right}" for left, right in lines) + "\n\\end{aligned}"
