@@ -15,7 +15,7 @@ from lpm.logic.terms import Term, at_least, elements
 from lpm.system import System
 
 if TYPE_CHECKING:
-    from lpm.design import Option, optimize
+    from lpm.design import Option, Redundancy, optimize
     from lpm.formats import load, load_data, load_network, load_options, save
     from lpm.laws import GLM, CommonCause, Exponential, Fixed, Gamma, Lognormal, Normal, PeriodicTest, Service, Weibull
     from lpm.network import Network
@@ -25,7 +25,7 @@ __version__ = "0.1.0"
 
 # These are imported on first use, so that `import lpm` stays quick.
 _HOMES = {
-    "design": ["Option", "optimize"],
+    "design": ["Option", "Redundancy", "optimize"],
     "examples": [],
     "formats": ["load", "load_data", "load_network", "load_options", "save"],
     "laws": [
@@ -60,6 +60,7 @@ __all__ = [
     "Normal",
     "Option",
     "PeriodicTest",
+    "Redundancy",
     "Scheme",
     "Service",
     "System",

@@ -41,9 +41,19 @@ class Evaluator:
         """Map (p, q) by case and variable to (derivative, magnitude of its terms) by case and variable."""
 
     def batch(
-        self, weights: Sequence[_Floats], cases: int, works: bool, instructions: str, threads: int, memory: int, /
-    ) -> _Floats:
-        """Return the system's p or q in each case. `weights` holds p and then q of each variable in turn."""
+        self,
+        weights: Sequence[_Floats | None],
+        cases: int,
+        works: bool,
+        instructions: str,
+        threads: int,
+        memory: int,
+        /,
+    ) -> _Floats | None:
+        """Return the system's p or q in each case. `weights` holds p and then q of each variable in turn.
+
+        None stands for 1 minus the other weight, which is then checked: the result is None if it is no probability.
+        """
 
 def instruction_sets() -> list[str]: ...
 def minimal_changes(

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
-from operator import or_
+import heapq
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from lpm.diagram.circuit import Kind
 from lpm.diagram.part import Part
 
-_MOST_SUPPORT_BITS = 10**9
+_MOST_DEPENDENCES = 3_000_000
+_WIDE = 16
 _FORCE_ROUNDS = 30
 
 
@@ -25,45 +27,70 @@ def candidate_orders(part: Part) -> Iterator[list[int]]:
         yield depth_first(part, weight, first=particular)
         if any(part.gates[number].kind is Kind.PROCEDURE for number in particular):
             return
-    adaptive = not particular and len(part.gates) * len(part.leaves) <= _MOST_SUPPORT_BITS
-    if adaptive:
-        yield adaptive_search(part, lambda number, new, placed: (new / (new + placed), weight[number]))
+    above = None if particular else _gates_above(part)
+    if above:
+        yield adaptive_search(part, above, lambda number, new, size: (new / size, weight[number]))
     lightest_first = depth_first(part, weight)
     yield force(part, lightest_first)
-    yield adaptive_search(part, lambda number, new, placed: (new, weight[number])) if adaptive else lightest_first
+    yield adaptive_search(part, above, lambda number, new, _: (new, weight[number])) if above else lightest_first
     yield depth_first(part, [-each for each in weight])
 
 
-def adaptive_search(part: Part, score: Callable[[int, int, int], tuple[float, float]]) -> list[int]:
-    """Search depth first, always into the input with the least `score(gate, its new leaves, its leaves placed)`.
+def adaptive_search(
+    part: Part, above: Sequence[Sequence[int]], score: Callable[[int, int, int], tuple[float, float]]
+) -> list[int]:
+    """Search depth first, always into the input with the least `score(gate, leaves not yet placed, all its leaves)`.
 
-    Preferring inputs whose leaves are mostly placed already keeps related leaves together.
+    Preferring inputs whose leaves are mostly placed already keeps related leaves together. Placing a leaf must never
+    raise a score. `above[leaf]` lists the gates that depend on the leaf, itself included.
     """
-    support = [0, *(1 << leaf for leaf in range(len(part.leaves)))]
-    for number in part.inner:
-        support.append(reduce(or_, [support[wire >> 1] for wire in part.gates[number].inputs]))
+    size = Counter(chain.from_iterable(above))
+    new = [size[number] for number in range(len(part.gates))]
     order: list[int] = []
-    unplaced = support[part.root >> 1]
 
-    def rank(number: int) -> tuple[float, float]:
-        new = (support[number] & unplaced).bit_count()
-        return score(number, new, support[number].bit_count() - new)
+    def inputs_in_turn(number: int) -> Iterator[int]:
+        position = {wire >> 1: index for index, wire in enumerate(part.gates[number].inputs)}
+        changed: Iterable[int] = position
+        queue: list[tuple[tuple[float, float], int, int]] = []
+        while True:
+            for each in changed:
+                if new[each]:
+                    heapq.heappush(queue, (score(each, new[each], size[each]), position[each], each))
+            while queue and not new[queue[0][-1]]:
+                heapq.heappop(queue)
+            if not queue:
+                return
+            placed = len(order)
+            yield heapq.heappop(queue)[-1]
+            # Scoring all inputs of a wide gate again after each of them would take quadratic time.
+            if len(position) > _WIDE:
+                changed = position.keys() & chain.from_iterable(above[leaf] for leaf in order[placed:])
 
-    pending = [[part.root >> 1]]
+    pending = [iter([part.root >> 1])]
     while pending:
-        choices = [number for number in pending.pop() if support[number] & unplaced]
-        if len(choices) > 1:
-            choices.sort(key=rank)
-            # Ranking a wide gate again after every input would take quadratic time.
-            taken = 1 + len(choices) // 32
-            pending.append(choices[taken:])
-            pending.extend([number] for number in reversed(choices[:taken]))
-        elif choices and choices[0] in part.inner:
-            pending.append([wire >> 1 for wire in part.gates[choices[0]].inputs])
-        elif choices:
-            order += choices
-            unplaced ^= support[choices[0]]
+        if not (number := next(pending[-1], 0)):
+            pending.pop()
+        elif number in part.inner:
+            pending.append(inputs_in_turn(number))
+        else:
+            order.append(number)
+            for gate in above[number]:
+                new[gate] -= 1
     return order
+
+
+def _gates_above(part: Part) -> list[list[int]] | None:
+    """List the gates that depend on each leaf, or return None if those lists would be too long."""
+    above = [[], *([leaf] for leaf in range(1, len(part.leaves) + 1))]
+    below = [set(each) for each in above]
+    total = 0
+    for number in part.inner:
+        below.append(set().union(*[below[wire >> 1] for wire in part.gates[number].inputs]))
+        if (total := total + len(below[number])) > _MOST_DEPENDENCES:
+            return None
+        for leaf in below[number]:
+            above[leaf].append(number)
+    return above
 
 
 def force(part: Part, start: Sequence[int]) -> list[int]:

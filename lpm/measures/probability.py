@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -10,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lpm import limits
-from lpm._kernel._diagram import instruction_sets
 from lpm.diagram.diagram import Diagram, Module
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError
 from lpm.logic.terms import Op
+from lpm.measures.batch import batch_probability
 from lpm.measures.weights import Weights, weigh
 from lpm.numeric import Chance, Kind, Number, common_kind
 
@@ -30,7 +29,7 @@ def probability(structure: Structure, chances: Mapping[str, Chance], *, works: b
 
         return symbolic_probability(diagram, weights.of_variables, works=works)
     if weights.kind is Kind.ARRAY:
-        return _batch(diagram, weights, works)
+        return batch_probability(diagram, weights, works=works)
     if weights.kind is Kind.FLOAT:
         # A sum of rounded products can pass 1 in its last digit.
         return min(float(diagram.evaluator.signals(float_table(weights))[-1, int(not works)]), 1.0)
@@ -80,26 +79,6 @@ def _without_diagram(structure: Structure, chances: Mapping[str, Chance]) -> Cha
     if len({arg for arg in term.args if arg.op is Op.ELEMENT}) < len(term.args):
         return None
     return term.detail.chance([chances[arg.detail] for arg in term.args])
-
-
-def _batch(diagram: Diagram, weights: Weights, works: bool) -> NDArray[np.float64]:
-    columns = [
-        np.broadcast_to(value, weights.shape).ravel() if isinstance(value, np.ndarray) else np.array([value])
-        for weight in weights.of_variables
-        for value in weight
-    ]
-    try:
-        results = diagram.evaluator.batch(
-            columns,
-            math.prod(weights.shape),
-            works,
-            instruction_sets()[0],
-            limits.thread_count(),
-            limits.memory_budget(),
-        )
-    except MemoryError:
-        raise LimitError(limits.memory_message("evaluating the diagram for arrays")) from None
-    return np.minimum(results, 1.0, out=results).reshape(weights.shape)
 
 
 def _exact(diagram: Diagram, weights: Sequence[Chance]) -> Fraction:

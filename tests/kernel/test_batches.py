@@ -21,3 +21,20 @@ def test_every_instruction_set_and_thread_count_gives_the_scalar_result(instruct
 
 def test_the_portable_fallback_is_always_there():
     assert instruction_sets()[-1] == "portable"
+
+
+@pytest.mark.parametrize("argument", ["p", "q"])
+def test_arrays_read_in_place_give_what_copies_give(argument):
+    system = lpm.System("(a & b) | (~a & c) | (a & b & d)")
+    values = dict(zip("abcd", np.random.default_rng(2).random((4, 70, 6))[:, :, ::2], strict=True))
+    assert np.array_equal(system.reliability(**{argument: values}), system.assign(**{argument: values}).reliability())
+
+
+@pytest.mark.parametrize("wrong", [np.nan, -1e-9, 1.5])
+@pytest.mark.parametrize("name", ["a", "d"])
+@pytest.mark.parametrize("case", [0, 69])
+def test_arrays_read_in_place_are_checked(wrong, name, case):
+    values = {each: np.full(70, 0.5) for each in "abcd"}
+    values[name][case] = wrong
+    with pytest.raises(lpm.ModelError, match=f"'{name}' must lie"):
+        lpm.System("(a & b) | (~a & c) | (a & b & d)").reliability(p=values)

@@ -4,7 +4,9 @@
 #include <array>
 #include <atomic>
 #include <cstring>
+#include <functional>
 #include <stdexcept>
+#include <system_error>
 #include <thread>
 
 #include "common/large_array.hpp"
@@ -34,14 +36,48 @@ LPM_INLINE void load(Register& target, const Column& column, std::size_t first, 
   }
 }
 
+// The address may lie past the end of the array, which a hint may do but a pointer may not.
+LPM_INLINE void prefetch_after(const double* value, std::size_t bytes) {
+  prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(value) + bytes));
+}
+
+// Checks the weights that come without their complement, and asks for those of the next block.
+LPM_INLINE bool are_probabilities(const std::vector<const double*>& unchecked, std::size_t first, std::size_t count) {
+  std::int64_t outside = 0;
+  for (const double* column : unchecked) {
+    const double* values = column + first;
+    for (std::size_t lane = 0; lane < count; ++lane) outside |= !((values[lane] >= 0) & (values[lane] <= 1));
+    if (count < kLanes) continue;
+    for (std::size_t lane = 0; lane < kLanes; lane += 8) prefetch_after(values + lane, kLanes * sizeof(double));
+  }
+  return !outside;
+}
+
+LPM_INLINE void load_both(Register& p, Register& q, const Column* weights, std::size_t first, std::size_t count) {
+  if (weights[0].data) load(p, weights[0], first, count);
+  if (weights[1].data) load(q, weights[1], first, count);
+  if (weights[0].data && weights[1].data) return;
+  const Register given = weights[0].data ? p : q;
+  Register& missing = weights[0].data ? q : p;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) missing.lane[lane] = 1 - given.lane[lane];
+}
+
+struct Block {
+  const Batch& batch;
+  const Column* weights;
+  const std::vector<const double*>& unchecked;
+  Register* registers;
+  std::size_t first, count;
+};
+
 // Plain loops, which the compiler turns into the vector instructions of whichever function they are inlined in.
-LPM_INLINE void run_block(const Batch& batch, const Column* weights, Register* registers, std::size_t first,
-                          std::size_t count) {
-  const Batch::Step* step = batch.steps.data();
-  for (const Batch::Group& group : batch.groups) {
+LPM_INLINE bool run_block(const Block& block) {
+  Register* registers = block.registers;
+  const Batch::Step* step = block.batch.steps.data();
+  if (!are_probabilities(block.unchecked, block.first, block.count)) return false;
+  for (const Batch::Group& group : block.batch.groups) {
     if (group.variable != Batch::kNoVariable) {
-      load(registers[group.p], weights[2 * group.variable], first, count);
-      load(registers[group.q], weights[2 * group.variable + 1], first, count);
+      load_both(registers[group.p], registers[group.q], block.weights + 2 * group.variable, block.first, block.count);
     }
     const Register p = registers[group.p], q = registers[group.q];
     for (const Batch::Step* end = step + group.steps; step != end; ++step) {
@@ -53,18 +89,15 @@ LPM_INLINE void run_block(const Batch& batch, const Column* weights, Register* r
       }
     }
   }
+  return true;
 }
 
-using BlockRunner = void (*)(const Batch&, const Column*, Register*, std::size_t, std::size_t);
+using BlockRunner = bool (*)(const Block&);
 
-#define LPM_RUNNER(name) \
-  void name(const Batch& batch, const Column* weights, Register* registers, std::size_t first, std::size_t count) { \
-    run_block(batch, weights, registers, first, count); \
-  }
-LPM_RUNNER(run_portable)
+bool run_portable(const Block& block) { return run_block(block); }
 #ifdef LPM_X86_VECTORS
-__attribute__((target("avx2"))) LPM_RUNNER(run_avx2)
-__attribute__((target("avx512f"))) LPM_RUNNER(run_avx512)
+__attribute__((target("avx2"))) bool run_avx2(const Block& block) { return run_block(block); }
+__attribute__((target("avx512f"))) bool run_avx512(const Block& block) { return run_block(block); }
 #endif
 
 std::vector<std::pair<std::string, BlockRunner>> runners() {
@@ -76,6 +109,27 @@ std::vector<std::pair<std::string, BlockRunner>> runners() {
   found.emplace_back("portable", run_portable);
   return found;
 }
+
+// Threads that are told to stop, and are waited for, however their scope is left.
+class Crew {
+ public:
+  Crew(std::size_t count, const std::function<void(std::size_t)>& work, std::function<void()> stop)
+      : stop_(std::move(stop)) {
+    try {
+      for (std::size_t worker = 1; worker <= count; ++worker) threads_.emplace_back(work, worker);
+    } catch (const std::system_error&) {
+      // The threads that could be started, the caller's among them, share the work.
+    }
+  }
+  ~Crew() {
+    stop_();
+    for (std::thread& thread : threads_) thread.join();
+  }
+
+ private:
+  std::function<void()> stop_;
+  std::vector<std::thread> threads_;
+};
 
 }  // namespace
 
@@ -136,7 +190,7 @@ Batch::Batch(const Diagram& diagram, bool works, Watch& watch) {
   }
 }
 
-void Batch::run(const std::vector<Column>& weights, double* results, std::size_t cases, const std::string& instructions,
+bool Batch::run(const std::vector<Column>& weights, double* results, std::size_t cases, const std::string& instructions,
                 unsigned threads, Watch& watch) const {
   BlockRunner runner = nullptr;
   for (const auto& [name, candidate] : runners()) {
@@ -150,6 +204,11 @@ void Batch::run(const std::vector<Column>& weights, double* results, std::size_t
   const std::size_t workers = std::max<std::size_t>(
       1, std::min({std::size_t{threads}, cases / cases_per_turn, watch.budget() / (registers * sizeof(Register))}));
   LargeArray<Register> all_registers(workers * registers, Register{});
+  std::vector<const double*> unchecked;
+  for (std::size_t index = 0; index < weights.size(); ++index) {
+    if (!weights[index ^ 1].data && !weights[index].constant) unchecked.push_back(weights[index].data);
+  }
+  std::atomic<bool> valid{true};
   std::atomic<std::size_t> next{0};
   const auto work = [&](std::size_t worker) {
     Register* own = all_registers.data() + worker * registers;
@@ -157,24 +216,18 @@ void Batch::run(const std::vector<Column>& weights, double* results, std::size_t
     for (std::size_t start; (start = next.fetch_add(cases_per_turn)) < cases;) {
       for (std::size_t first = start; first < std::min(cases, start + cases_per_turn); first += kLanes) {
         const std::size_t count = std::min(kLanes, cases - first);
-        runner(*this, weights.data(), own, first, count);
+        if (!runner({*this, weights.data(), unchecked, own, first, count})) valid = false;
         std::copy_n(own[result].lane, count, results + first);
       }
       if (worker == 0) watch.tick(kStepsPerTurn);
     }
   };
 
-  struct Crew {
-    std::atomic<std::size_t>& next;
-    std::size_t cases;
-    std::vector<std::thread> threads;
-    ~Crew() {
-      next = cases;
-      for (std::thread& thread : threads) thread.join();
-    }
-  } crew{next, cases, {}};
-  for (std::size_t worker = 1; worker < workers; ++worker) crew.threads.emplace_back(work, worker);
-  work(0);
+  {
+    const Crew crew(workers - 1, work, [&] { next = cases; });
+    work(0);
+  }
+  return valid;
 }
 
 }  // namespace lpm

@@ -9,7 +9,7 @@
 
 namespace lpm {
 
-// One number per case, or one for all cases.
+// One number per case, or one for all cases. Without data, it is 1 minus the variable's other weight.
 struct Column {
   const double* data;
   bool constant;
@@ -25,7 +25,8 @@ class Batch {
   Batch(const Diagram& diagram, bool works, Watch& watch);
 
   // `weights` holds p and then q of each variable in turn. Every instruction set and thread count rounds alike.
-  void run(const std::vector<Column>& weights, double* results, std::size_t cases, const std::string& instructions,
+  // Returns false, with no results, if a weight whose complement was needed is not a probability.
+  bool run(const std::vector<Column>& weights, double* results, std::size_t cases, const std::string& instructions,
            unsigned threads, Watch& watch) const;
 
   // Consecutive steps that share their two weights.

@@ -1,3 +1,4 @@
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
@@ -50,18 +51,20 @@ class Evaluator {
     return to_numpy<double>(std::move(all), {cases, diagram_.variables, 2});
   }
 
-  auto batch(const std::vector<Input<double>>& weights, std::size_t cases, bool works, const std::string& instructions,
-             unsigned threads, std::size_t memory) {
+  nb::object batch(const std::vector<std::optional<Input<double>>>& weights, std::size_t cases, bool works,
+                   const std::string& instructions, unsigned threads, std::size_t memory) {
     if (weights.size() != 2 * diagram_.variables) throw std::invalid_argument("need p and q of every variable");
     std::vector<Column> columns;
     for (const auto& column : weights) {
-      if (column.size() != 1 && column.size() != cases) throw std::invalid_argument("need 1 value, or 1 per case");
-      columns.push_back({column.data(), column.size() == 1});
+      const bool fits = column ? column->size() == 1 || column->size() == cases : !!weights[columns.size() ^ 1];
+      if (!fits) throw std::invalid_argument("need p or q of every variable, as one value or as one per case");
+      columns.push_back(column ? Column{column->data(), column->size() != cases} : Column{nullptr, true});
     }
     Watch watch = python_watch(memory);
     std::vector<double> results(cases);
-    released([&] { compiled(works, watch).run(columns, results.data(), cases, instructions, threads, watch); });
-    return to_numpy<double>(std::move(results), {cases});
+    const bool valid = released(
+        [&] { return compiled(works, watch).run(columns, results.data(), cases, instructions, threads, watch); });
+    return valid ? nb::cast(to_numpy<double>(std::move(results), {cases})) : nb::none();
   }
 
  private:
