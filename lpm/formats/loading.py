@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lpm.formats.networks.graph import Graph
     from lpm.formats.tables.table import Table
     from lpm.network import Network
+    from lpm.system import System
 
 _NETWORKS = (kinds.GML, kinds.GRAPHML, kinds.SNDLIB, kinds.SNDLIB_XML, kinds.NODE_LINK, "edge list")
 
@@ -91,6 +92,22 @@ def load_options(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[s
     if not others and first.suffix == ".toml":
         return ModelFile(first).options or first.fail("the file has no [options]")
     return read_options(_tables(paths, settings))
+
+
+def load_uncertain(
+    *paths: PathLike, top: str | None = None, **settings: Unpack[SettingsByName]
+) -> tuple[System, dict[str, Any]]:
+    """Return an Open-PSA model with a symbol for each random deviate, and the distribution of each symbol.
+
+    They go together as `system.uncertainty(distributions, t=...)`. A deviate in a shared parameter is one symbol.
+    """
+    from lpm.formats.open_psa.model import uncertain_system
+
+    sources = _sources(paths, settings)
+    for source in sources:
+        if (kind := kinds.kind_of(source)) != kinds.OPEN_PSA:
+            source.fail(f"only Open-PSA files hold random deviates, and this was recognised as: {kind}")
+    return uncertain_system(sources, top)
 
 
 def top_events(*paths: PathLike, **settings: Unpack[SettingsByName]) -> tuple[str, ...]:

@@ -175,6 +175,11 @@ def test_the_mission_time_is_never_assumed(value, expression):
         value(expression)
 
 
+def test_an_exponential_of_a_multiple_of_the_time_is_a_life(load):
+    system = load(gate("top", tag("or", "x")), event("x", tag("exponential", 1e-3, tag("mul", 20, "t"))))
+    assert system.mttf() == pytest.approx(50)
+
+
 def test_one_minus_exp_keeps_its_digits(value):
     assert value(tag("sub", 1, tag("exp", tag("neg", 1e-20)))) == 1e-20
     assert value(tag("sub", 1, tag("exp", tag("neg", tag("mul", 1e-20, "t")))), t=1) == 1e-20
@@ -211,6 +216,35 @@ def test_one_minus_exp_keeps_its_digits(value):
 )
 def test_expressions_and_the_means_of_deviates(value, expression, expected):
     assert value(expression) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("deviate", "mean", "quantile"),
+    [
+        (tag("uniform-deviate", 0.1, 0.3), 0.2, 0.29),
+        (tag("normal-deviate", 0.1, 0.01), 0.1, 0.1 + 0.01 * 1.6448536),
+        (tag("lognormal-deviate", 1e-3, 3, 0.95), 1e-3, 3e-3 * math.exp(-((math.log(3) / 1.6448536) ** 2) / 2)),
+        (tag("lognormal-deviate", -7, 1), 0.00150344, math.exp(-7 + 1.6448536)),
+        (tag("gamma-deviate", 1, 0.01), 0.01, 0.01 * math.log(20)),
+        (tag("beta-deviate", 2, 1), 2 / 3, math.sqrt(0.95)),
+    ],
+    ids=lambda item: item[1:8] if isinstance(item, str) else "",
+)
+def test_the_distributions_of_deviates(write, deviate, mean, quantile):
+    _, distributions = formats.load_uncertain(write("t.xml", model(gate("top", tag("or", "x")), event("x", deviate))))
+    assert (distributions["x"].mean(), distributions["x"].ppf(0.95)) == pytest.approx((mean, quantile), rel=1e-6)
+
+
+def test_a_shared_uncertain_parameter_is_drawn_once(write):
+    events = event("a", "$q"), event("b", tag("div", "$q", 2)), event("c", tag("exponential", "$rate", 1e4))
+    parameters = parameter("q", tag("uniform-deviate", 0, 1)), parameter("unused", tag("beta-deviate", 1, 2))
+    rate = parameter("rate", tag("gamma-deviate", 1, 1e5), "fit")
+    system, distributions = formats.load_uncertain(
+        write("t.xml", model(gate("top", tag("and", *"abc")), *events, *parameters, rate))
+    )
+    assert distributions.keys() == {"q", "rate"}
+    # E[q * q / 2] is 1/6, where independent draws would give 1/8; E[1 - exp(-x)] is 1/2 for a unit exponential x.
+    assert system.uncertainty(distributions, seed=1).mean.value == pytest.approx(1 / 12, rel=0.05)
 
 
 def test_a_histogram_warns_of_its_two_readings(value):

@@ -107,7 +107,16 @@ class Definitions:
         self._included = 0
         self._renamings: list[Node] = []
 
-    def add_file(self, source: Source) -> None:
+    @classmethod
+    def read(cls, sources: list[Source]) -> Definitions:
+        """Read the files of one model."""
+        definitions = cls()
+        for source in sources:
+            definitions._add_file(source)
+        definitions._restore_names()
+        return definitions
+
+    def _add_file(self, source: Source) -> None:
         """Add the definitions of a file and of those that it includes."""
         stack = [(iter(_root(source).children), Scope(files=(os.path.realpath(source.path),)))]
         while stack:
@@ -119,7 +128,7 @@ class Definitions:
             else:
                 stack.pop()
 
-    def restore_names(self) -> None:
+    def _restore_names(self) -> None:
         """Give events back the names that our writer had to change, because the format forbids them."""
         taken = set(self.events.by_name)
         for item in self._renamings:

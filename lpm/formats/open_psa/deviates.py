@@ -21,7 +21,6 @@ NAMES = tuple(_FORMS)
 
 def mean(node: Node, args: list[float]) -> float:
     """Check the arguments of a deviate, and return its mean."""
-    node.source.note("each random deviate stands for its mean")
     match node.tag, args:
         case "uniform-deviate", [low, high] if low <= high:
             return (low + high) / 2

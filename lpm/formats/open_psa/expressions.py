@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from lpm import limits
 from lpm.errors import LimitError, ModelError, suggestion
@@ -16,7 +13,7 @@ from lpm.formats.open_psa.definitions import Definition, Names, evaluate, refuse
 from lpm.formats.open_psa.gates import truth
 from lpm.laws import Exponential
 from lpm.laws.expression import LAWS, OPERATIONS, TIME, Expression, TimeExpression, apply, check_operation
-from lpm.laws.maths import plain
+from lpm.numeric import is_symbolic
 
 _LEAVES = ("float", "int", "bool", "constant", "pi", "system-mission-time")
 
@@ -31,7 +28,7 @@ class Value(NamedTuple):
     units: frozenset[str] = frozenset()
     size: int = 1
     depth: int = 0
-    logarithm: Any = None
+    logarithm: float | None = None
 
     @property
     def timed(self) -> bool:
@@ -40,11 +37,10 @@ class Value(NamedTuple):
 
 
 class Expressions:
-    """Evaluates expressions, and each parameter once. `deviate` gives the value that stands for a random deviate."""
+    """Evaluates expressions, and each parameter once."""
 
-    def __init__(self, parameters: Names, deviate: Callable[[Node, list[Any]], Any] = deviates.mean) -> None:
+    def __init__(self, parameters: Names) -> None:
         self._parameters = parameters
-        self._deviate = deviate
         self._values: dict[Definition, Value] = {}
 
     def check_parameters(self) -> None:
@@ -57,6 +53,15 @@ class Expressions:
         if body.tag in ("case", "bin"):
             refuse(body, "an expression", [])
         return evaluate(body, scope, self._values, self._referent, self._combine)
+
+    def deviate(self, node: Node, args: list[Any]) -> Any:
+        """Return what stands for a random deviate."""
+        node.source.note("each random deviate stands for its mean")
+        return deviates.mean(node, args)
+
+    def apply(self, name: str, values: list[Any]) -> Any:
+        """Apply an operation to values that do not depend on time."""
+        return apply(name, values)
 
     def _referent(self, node: Node, scope: str) -> Definition | None:
         if node.tag != "parameter":
@@ -76,11 +81,11 @@ class Expressions:
         if tag == "define-parameter":
             if not args:
                 node.fail(f"the parameter {node.require('name')!r} has no value")
-            return _in_hours(node, args[0])
+            return self._in_hours(node, args[0])
         if tag in ("case", "bin"):
             return _pair(node, args)
         if tag == "switch":
-            return _switch(node, args)
+            return self._switch(node, args)
         if tag in deviates.NAMES:
             return self._random(node, args)
         if tag not in OPERATIONS:
@@ -89,7 +94,7 @@ class Expressions:
             node.fail("<periodic-test> with 11 arguments is refused: the standard does not define its value")
         _refuse_pairs(node, node.children)
         units.check_operation(node, [(arg.expression, arg.units) for arg in args])
-        return _operate(node, tag, args)
+        return self._operate(node, tag, args)
 
     def _random(self, node: Node, args: list[Value]) -> Value:
         if node.tag == "histogram":
@@ -101,7 +106,38 @@ class Expressions:
             _refuse_pairs(node, node.children)
         if any(arg.timed for arg in args):
             node.fail(f"the arguments of <{node.tag}> cannot depend on the mission time")
-        return Value(self._deviate(node, [arg.expression for arg in args]), _stated_units(args))
+        return Value(self.deviate(node, [arg.expression for arg in args]), _stated_units(args))
+
+    def _operate(self, node: Node, name: str, args: list[Value]) -> Value:
+        operands = [arg.expression for arg in args]
+        stated = frozenset() if name in units.DIMENSIONLESS else _stated_units(args)
+        is_constant = all(isinstance(operand, float) for operand in operands)
+        size, depth = (1, 0) if is_constant else _extent(node, args)
+        try:
+            check_operation(name, len(args))
+            if any(arg.timed for arg in args):
+                return Value(_as_law((name, *operands)), stated, size, depth)
+            result = self.apply(name, operands)
+        except ModelError as error:
+            node.fail(str(error))
+        if is_constant and name == "sub" and operands[:-1] == [1] and args[1].logarithm is not None:
+            result = -math.expm1(min(args[1].logarithm, 700))
+        return Value(result, stated, size, depth, operands[0] if is_constant and name == "exp" else None)
+
+    def _in_hours(self, parameter: Node, value: Value) -> Value:
+        _refuse_pairs(parameter, parameter.children)
+        factor, stated = units.of_parameter(parameter, value.units)
+        scaled = value if factor == 1 else self._operate(parameter, "mul", [value, Value(factor)])
+        return scaled._replace(units=stated)
+
+    def _switch(self, node: Node, args: list[Value]) -> Value:
+        if not args or any(child.tag != "case" for child in node.children[:-1]):
+            node.fail("a <switch> is any number of <case>, and then the default value")
+        _refuse_pairs(node, node.children[-1:])
+        result = args[-1]
+        for case in reversed(args[:-1]):
+            result = self._operate(node, "ite", [*case.expression, result])
+        return result
 
 
 def entry_of(value: Value, node: Node) -> dict[str, Any]:
@@ -110,7 +146,9 @@ def entry_of(value: Value, node: Node) -> dict[str, Any]:
     if not value.timed:
         return {"q": expression}
     name, *operands = expression if isinstance(expression, tuple) else ("",)
-    if name not in LAWS or operands[-1] != TIME or not all(isinstance(x, float) for x in operands[:-1]):
+    if name not in LAWS or operands[-1] != TIME or any(isinstance(x, tuple | str) for x in operands[:-1]):
+        if _has_symbols(expression):
+            node.fail("a general expression of time that holds a random deviate cannot be sampled")
         return {"life": TimeExpression(expression)}
     try:
         law = LAWS[name](*operands[:-1])
@@ -118,7 +156,7 @@ def entry_of(value: Value, node: Node) -> dict[str, Any]:
         node.fail(str(error))
     if name == "GLM" and operands[0] == 0:
         # As a life and a repair, it also has a failure frequency and a time to failure.
-        repair = {"repair": Exponential(rate=operands[2])} if operands[2] else {}
+        repair = {"repair": Exponential(rate=operands[2])} if operands[2] != 0 else {}
         return {"life": Exponential(rate=operands[1]), **repair}
     return {"life": law}
 
@@ -131,32 +169,13 @@ def _leaf(node: Node) -> Value:
     return Value(math.pi if node.tag == "pi" else node.number("value"))
 
 
-def _operate(node: Node, name: str, args: list[Value]) -> Value:
-    operands = [arg.expression for arg in args]
-    stated = frozenset() if name in units.DIMENSIONLESS else _stated_units(args)
-    try:
-        check_operation(name, len(args))
-        if not any(arg.timed for arg in args):
-            result = apply(name, operands)
-            if name == "sub" and args[1].logarithm is not None and len(args) == 2 and _is(operands[0], 1):
-                result = plain(-np.expm1(np.minimum(args[1].logarithm, 700)))
-            return Value(result, stated, logarithm=operands[0] if name == "exp" else None)
-    except ModelError as error:
-        node.fail(str(error))
-    size, depth = 1 + sum(arg.size for arg in args), 1 + max(arg.depth for arg in args)
-    if size > limits.EXPRESSION_SIZE or depth > limits.EXPRESSION_DEPTH:
-        raise LimitError(
-            f"{node.place}: written out, this expression of time has over {limits.EXPRESSION_SIZE:,} parts or "
-            f"{limits.EXPRESSION_DEPTH} levels (limits.EXPRESSION_SIZE, limits.EXPRESSION_DEPTH); simplify it"
-        )
-    return Value(_as_law((name, *operands)), stated, size, depth)
-
-
 def _as_law(expression: Expression) -> Expression:
-    """Recognise 1 - exp(-rate * t), which as a law keeps its small values and gains a time to failure."""
+    """Recognise an exponential life in other spellings. As a law it has a reliability and a time to failure."""
     match expression:
         case ("sub", float(1), ("exp", exponent)) if (slope := _slope(exponent)) <= 0:
             return ("exponential", abs(slope), TIME)
+        case ("exponential", rate, tuple(time)) if not isinstance(rate, tuple | str) and (slope := _slope(time)) >= 0:
+            return ("exponential", rate * slope, TIME)
     return expression
 
 
@@ -174,19 +193,22 @@ def _slope(expression: Expression) -> float:
     return math.nan
 
 
-def _is(expression: Expression, constant: float) -> bool:
-    return isinstance(expression, float) and expression == constant
+def _has_symbols(expression: Expression) -> bool:
+    return any(map(_has_symbols, expression)) if isinstance(expression, tuple) else is_symbolic(expression)
+
+
+def _extent(node: Node, args: list[Value]) -> tuple[int, int]:
+    size, depth = 1 + sum(arg.size for arg in args), 1 + max(arg.depth for arg in args)
+    if size > limits.EXPRESSION_SIZE or depth > limits.EXPRESSION_DEPTH:
+        raise LimitError(
+            f"{node.place}: written out, this expression has over {limits.EXPRESSION_SIZE:,} parts or "
+            f"{limits.EXPRESSION_DEPTH} levels (limits.EXPRESSION_SIZE, limits.EXPRESSION_DEPTH); simplify it"
+        )
+    return size, depth
 
 
 def _stated_units(args: list[Value]) -> frozenset[str]:
     return frozenset().union(*(arg.units for arg in args))
-
-
-def _in_hours(parameter: Node, value: Value) -> Value:
-    _refuse_pairs(parameter, parameter.children)
-    factor, stated = units.of_parameter(parameter, value.units)
-    scaled = value if factor == 1 else _operate(parameter, "mul", [value, Value(factor)])
-    return scaled._replace(units=stated)
 
 
 def _pair(node: Node, args: list[Value]) -> Value:
@@ -200,13 +222,3 @@ def _refuse_pairs(parent: Node, children: list[Node]) -> None:
     for child in children:
         if child.tag in ("case", "bin"):
             child.fail(f"<{child.tag}> cannot stand here, inside <{parent.tag}>")
-
-
-def _switch(node: Node, args: list[Value]) -> Value:
-    if not args or any(child.tag != "case" for child in node.children[:-1]):
-        node.fail("a <switch> is any number of <case>, and then the default value")
-    _refuse_pairs(node, node.children[-1:])
-    result = args[-1]
-    for case in reversed(args[:-1]):
-        result = _operate(node, "ite", [*case.expression, result])
-    return result

@@ -22,11 +22,15 @@ if TYPE_CHECKING:
 class FaultTrees:
     """The checked fault trees of one model. `tops` are the gates that no other gate uses."""
 
-    def __init__(self, definitions: Definitions, label: str, top: str | None = None) -> None:
+    def __init__(
+        self, definitions: Definitions, label: str, top: str | None = None, expressions: Expressions | None = None
+    ) -> None:
         self._definitions = definitions
         self._label = label
         self._stated_top = top
         self._expression_parts = 0
+        if expressions is not None:
+            self._expressions = expressions
         self._gates = Gates(definitions.events)
         self.tops = self._gates.tops
         if definitions.parameters.by_name:
@@ -41,11 +45,7 @@ class FaultTrees:
     @classmethod
     def read(cls, sources: list[Source]) -> FaultTrees:
         """Read Open-PSA files as one model."""
-        definitions = Definitions()
-        for source in sources:
-            definitions.add_file(source)
-        definitions.restore_names()
-        return cls(definitions, ", ".join(source.path for source in sources))
+        return cls(Definitions.read(sources), _label(sources))
 
     @property
     def events(self) -> set[str]:
@@ -111,7 +111,7 @@ class FaultTrees:
             self._expression_parts += value.size
             body.source.check_implied(self._expression_parts, "parts of expressions of time; simplify its parameters")
             entry = entry_of(value, body)
-        if not 0 <= (q := entry.get("q", 0)) <= 1:
+        if isinstance(q := entry.get("q"), float) and not 0 <= q <= 1:
             body.fail(f"the probability of {name!r} must lie from 0 to 1, but is {q if q == q else 'undefined'}")
         return entry
 
@@ -125,3 +125,19 @@ class FaultTrees:
                 node.fail(f"the common-cause group {group.name!r} is defined twice")
             self._entries |= dict.fromkeys(group.members, self._entry(group.name, total_of(node), scope.path))
         return list(groups.values())
+
+
+def uncertain_system(sources: list[Source], top: str | None) -> tuple[System, dict[str, Any]]:
+    """Return the system with a symbol for each random deviate, and the distributions of the symbols that it uses."""
+    from lpm.formats.open_psa.uncertain import UncertainExpressions
+    from lpm.simulation.parameters import symbols_in
+
+    definitions = Definitions.read(sources)
+    expressions = UncertainExpressions(definitions)
+    system = FaultTrees(definitions, _label(sources), expressions=expressions).system(top)
+    used = symbols_in(system._data, system._common_causes)
+    return system, {name: law for name, law in expressions.distributions.items() if name in used}
+
+
+def _label(sources: list[Source]) -> str:
+    return ", ".join(source.path for source in sources)
