@@ -52,6 +52,9 @@ TITLE_ROWS = 200
 IMPLIED_VALUES = 5_000_000
 """Values that a file implies without holding them: empty cells, GraphML defaults, parts of expressions of time."""
 
+PACKING_RATIO = 200
+"""How many times larger a workbook may be unpacked than packed. One under 100 kB counts as that size."""
+
 PATH_LENGTH = 2000
 """Characters in the dotted path of an Open-PSA container."""
 

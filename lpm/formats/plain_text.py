@@ -37,6 +37,11 @@ def read_sets(source: Source) -> System:
         index, heading = headings[0]
         if len(headings) > 1 or (kind in ("path", "cut") and kind != heading[1].lower()):
             source.fail("a file lists either paths or cuts, under one heading", lines[headings[-1][0]][0])
+        if (heading[2] or "").strip(",; \t")[:1] not in ("", "{", "[", "("):
+            source.fail(
+                "this may be a title or a set; start a title with #, and put sets on lines of their own",
+                lines[index][0],
+            )
         if index:
             source.note(f"the {index} line(s) above {shown(lines[index][1])} were taken as a title")
         kind, lines = heading[1].lower(), [(lines[index][0], heading[2] or ""), *lines[index + 1 :]]

@@ -69,6 +69,7 @@ def test_an_output_in_another_letter_case_is_pointed_out(write):
         ("m.txt", "cuts:\na ~b", "line 2.*does not look like a name"),
         ("m.txt", "paths:\na\ncuts:\na", "line 3.*either paths or cuts"),
         ("m.cuts", "paths:\na", "either paths or cuts"),
+        ("m.txt", "Cut sets: plant 7\na b", "line 1.*a title or a set"),
         ("m.txt", "paths:", "no paths"),
         ("m.txt", "# nothing", "empty"),
     ],

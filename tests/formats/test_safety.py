@@ -135,6 +135,7 @@ BOMBS = {
     "deep.xml": model(gate("top", "<not>" * 100_000)),
     "deep.gml": "graph [ " * 100_000,
     "deep.json": "[" * 200_000,
+    "packed.xlsx": repacked(workbook(S=[]), lambda name, data: data + b" " * 21_000_000 * ("sheet1" in name)),
     "wide.csv": "name,p" + ",x" * 5000 + "\n" + "a,1\n" * 5000,
     "defaults.graphml": tag(
         "graphml",

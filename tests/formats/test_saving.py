@@ -130,6 +130,11 @@ def test_networkx_reads_our_graphml_with_the_newest_data(write, tmp_path):
     assert list(edges) == [("0", "1", "e", {"q": 0.25}), ("0", "1", "1-0", {"q": 0.25})]
 
 
+def test_an_attribute_that_no_data_replace_is_kept(tmp_path):
+    network = lpm.Network([Link("s", "t", attributes={"availability": 0.9})])
+    assert reloaded(network, tmp_path / "n.graphml").link_data == {"s-t": {"p": 0.9}}
+
+
 def dot_labels(model, path):
     """Return the labels, having checked that nothing else in the file comes from a name."""
     lpm.save(model, path)

@@ -41,6 +41,7 @@ VARIANTS = {
     "padding": lambda rows: joined([[f' "{cell}" ' for cell in row] for row in rows]).encode(),
     "blank rows": lambda rows: joined([[], rows[0], ["", "", ""], rows[1], [], *rows[2:], [" "]]).encode(),
     "title": lambda rows: joined([['Plant 7; "draft, 3'], ["Source", "the yard"], [], *rows]).encode(),
+    "indented title": lambda rows: joined([["", "Availability"], *rows]).encode(),
     "trailing separators": lambda rows: joined(rows, ending=",\n").encode(),
     "repeated header": lambda rows: joined([*rows[:2], rows[0], *rows[2:]]).encode(),
     "columns reversed": lambda rows: joined([row[::-1] for row in rows]).encode(),
@@ -174,6 +175,12 @@ def test_unknown_headings_can_be_explained(write):
 def test_a_misspelt_column_is_not_passed_over_in_silence(write):
     with pytest.warns(lpm.ModelWarning, match="'MTRR' looks like reliability data"):
         formats.load_data(write("d.csv", "name,MTBF,MTRR\na,100,2\n"))
+
+
+def test_of_several_naming_columns_the_one_that_fits_the_model_is_taken(write):
+    data = write("d.csv", "No,Component,Tag,Name,p\n1,Feed pump,P1,Big Bertha,0.5\n")
+    assert lpm.load(write("m.txt", "P1"), data).reliability() == 0.5
+    assert lpm.load_network(write("n.csv", "Name,ID,from,to\nduct,7,a,b\nduct,8,a,b\n")).links[1].name == "8"
 
 
 def test_a_table_replaces_the_data_of_a_tree(write):

@@ -10,7 +10,7 @@ from lpm.formats.networks.graph import FileLink, Graph
 from lpm.formats.source import shown
 from lpm.formats.tables.numbers import number
 from lpm.formats.tables.quantities import Quantities
-from lpm.formats.tables.table import Row, Table
+from lpm.formats.tables.table import NAMING, Row, Table
 
 _ONE_WAY = dict.fromkeys(("directed", "one-way", "yes", "y", "true", "1"), True)
 _ONE_WAY |= dict.fromkeys(("undirected", "two-way", "no", "n", "false", "0"), False)
@@ -21,7 +21,7 @@ def read_edge_list(table: Table) -> Graph:
     start, end = table.column("source"), table.column("target")
     assert start is not None
     assert end is not None
-    name, direction = table.column("link", "element", "name"), _direction_column(table)
+    name, direction = _name_column(table), _direction_column(table)
     quantities = Quantities(table)
     others = quantities.other_columns((start, end, name, direction))
     graph = Graph(table.source)
@@ -52,6 +52,13 @@ def _warn_of_lookalikes(graph: Graph) -> None:
         folded = "".join(unicodedata.normalize("NFKC", str(node)).casefold().split()).rstrip(".,;")
         if (other := first.setdefault(folded, str(node))) != node:
             warn(f"{graph.source.place(line)}: {node!r} and {other!r} were read as two different nodes")
+
+
+def _name_column(table: Table) -> int | None:
+    # Of "ID" and "Name", the first is the one that is sure to be unique.
+    identifiers = (i for i, h in enumerate(table.headings) if h.role in NAMING and h.text.lower().endswith("id"))
+    found = next((index for index in identifiers if table.headings[index].role != "node"), None)
+    return table.column("link", "element", "name") if found is None else found
 
 
 def _direction_column(table: Table) -> int | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Set
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lpm.errors import ModelError, listing, suggestion
@@ -15,30 +15,34 @@ if TYPE_CHECKING:
 
 
 class Record(NamedTuple):
-    """The data in one row, and where they stand."""
+    """The data in one row, the role of the column that names it, and where it stands."""
 
     name: str
+    role: str | None
     entry: Entry
     table: Table
     line: int
 
 
-def naming_column(table: Table) -> int:
-    """Return the column that names the elements. pandas writes its index first, under no heading."""
+def naming_column(table: Table, known: Set[str] = frozenset()) -> int:
+    """Return the column that names the elements: of several such as ID and Name, the only one with `known` names."""
     if table.holds_links:
         table.fail("this is a table of links, which is a network and not data for another model")
-    column = table.column(*NAMING)
+    candidates = [index for index, heading in enumerate(table.headings) if heading.role in NAMING]
+    matching = [index for index in candidates if any(row.cells[index] in known for row in table.rows)]
+    column = matching[0] if len(matching) == 1 else table.column(*NAMING)
+    # pandas writes its index first, under no heading.
     return 0 if column is None else column
 
 
-def records(tables: list[Table]) -> Iterator[Record]:
+def records(tables: list[Table], known: Set[str] = frozenset()) -> Iterator[Record]:
     """Yield the data in each row of the tables."""
     for table in tables:
-        column = naming_column(table)
+        column = naming_column(table, known)
         quantities = Quantities(table)
         quantities.other_columns([column])
         for row in table.rows:
-            yield Record(table.filled(row, column), quantities.entry(row), table, row.line)
+            yield Record(table.filled(row, column), table.headings[column].role, quantities.entry(row), table, row.line)
 
 
 def data_arguments(tables: list[Table]) -> dict[str, dict[str, Any]]:
@@ -53,7 +57,7 @@ def system_with_data(system: System, tables: list[Table], elsewhere: Collection[
     """Assign the tables' data. A name must be an element, or one that the model has `elsewhere`, under another top."""
     known = set(system.elements)
     found: dict[Hashable, Record] = {}
-    for record in records(tables):
+    for record in records(tables, known):
         if record.name in known:
             _keep(found, record.name, record)
         elif record.name not in elsewhere:
@@ -68,9 +72,8 @@ def network_with_data(network: Network, tables: list[Table]) -> Network:
     links = {link.name for link in network.links}
     nodes = {str(node.id) for node in network.nodes}
     found: dict[str, dict[Hashable, Record]] = {"link_": {}, "node_": {}, "risk_": {}}
-    roles = {id(table): table.headings[naming_column(table)].role for table in tables}
-    for record in records(tables):
-        name, role = record.name, roles[id(record.table)]
+    for record in records(tables, {*elements, *links, *nodes}):
+        name, role = record.name, record.role
         try:
             if name in elements:
                 kind, key = "node_", elements[name]

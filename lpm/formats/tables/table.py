@@ -177,16 +177,20 @@ def _unguarded(cell: str) -> str:
 
 
 def _find_header(source: Source, rows: Iterable[Row], separator: str | None) -> Row | None:
+    """Return the first row with all that a header needs, or else the first that lacks only a heading for the names."""
+    unnamed = None
     for row in rows:
         if len(row.cells) < 2:
             continue
         roles = [read_heading(cell, source).role for cell in row.cells]
         if separator == " " and (None in roles[:2] or "=" in row.cells):
             continue
-        named = not row.cells[0] or any(role in NAMING for role in roles)
-        if {"source", "target"} <= set(roles) or (named and any(role in QUANTITIES for role in roles)):
+        has_data = any(role in QUANTITIES for role in roles)
+        if {"source", "target"} <= set(roles) or (has_data and any(role in NAMING for role in roles)):
             return row
-    return None
+        if has_data and not row.cells[0]:
+            unnamed = unnamed or row
+    return unnamed
 
 
 def _table(source: Source, header: Row, rows: Iterable[Row], separator: str | None) -> Table:

@@ -10,11 +10,13 @@ from decimal import Context, Decimal
 from itertools import islice
 from typing import Any
 
-from lpm.errors import Error, listing
+from lpm import limits
+from lpm.errors import Error, LimitError, listing
 from lpm.formats.source import Source
 from lpm.formats.tables.numbers import Stored
 from lpm.formats.tables.table import Row, one_spelling
 
+_SMALL_FILE = 100_000
 _LAST_ROW = 2**20  # The last that the format allows.
 
 
@@ -24,7 +26,7 @@ def sheets(source: Source) -> list[tuple[Source, list[Row]]]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive, warnings.catch_warnings():
-            source.check_size(sum(member.file_size for member in archive.infolist()))
+            _check_packing(source, sum(member.file_size for member in archive.infolist()))
             # openpyxl warns of styles and extensions that it drops, none of which holds a value.
             warnings.simplefilter("ignore", UserWarning)
             book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True, keep_links=False)
@@ -36,6 +38,15 @@ def sheets(source: Source) -> list[tuple[Source, list[Row]]]:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
         source.fail(f"this is not a readable xlsx workbook ({error}); save it as xlsx or CSV")
+
+
+def _check_packing(source: Source, unpacked: int) -> None:
+    source.check_size(unpacked)
+    if unpacked > limits.PACKING_RATIO * max(len(source.content), _SMALL_FILE):
+        raise LimitError(
+            f"{source.path} unpacks to over {limits.PACKING_RATIO} times its size (limits.PACKING_RATIO), "
+            "which no ordinary workbook does; save the table as CSV"
+        )
 
 
 def _chosen(worksheets: list[Any], source: Source) -> list[Any]:

@@ -24,12 +24,23 @@ def graphml_text(network: Network) -> str:
     owners: list[tuple[Element, dict[str, Any]]] = [(graph, {"name": network.name} if network.name else {})]
     for node in network.nodes:
         data = _data(network.node_data.get(node.id, {}), f"the node {node.id!r}")
-        owners.append((SubElement(graph, "node", id=ids[node.id]), _plain(node.attributes) | _described(node) | data))
+        owners.append(
+            (
+                SubElement(graph, "node", id=ids[node.id]),
+                _plain(node.attributes, bool(network.node_data)) | _described(node) | data,
+            )
+        )
     for link in network.links:
         edge = SubElement(graph, "edge", id=link.name, source=ids[link.source], target=ids[link.target])
         if link.directed != one_way:
             edge.set("directed", "true")
-        owners.append((edge, _plain(link.attributes) | _data(network.link_data.get(link.name, {}), repr(link.name))))
+        owners.append(
+            (
+                edge,
+                _plain(link.attributes, bool(network.link_data))
+                | _data(network.link_data.get(link.name, {}), repr(link.name)),
+            )
+        )
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     keys: dict[tuple[str, str, str], str] = {}
     for owner, attributes in owners:
@@ -58,10 +69,10 @@ def _described(node: Node) -> dict[str, Any]:
     return label | ({} if node.position is None else dict(zip("xy", map(float, node.position), strict=True)))
 
 
-def _plain(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+def _plain(attributes: Mapping[Any, Any], has_data: bool) -> dict[str, Any]:
     # An attribute that was once the source of the data may be out of date, and would be read in their place.
     kept = {str(name): value for name, value in attributes.items() if isinstance(value, str | Real)}
-    return {name: value for name, value in kept.items() if name != "id" and not is_data_attribute(name)}
+    return {name: value for name, value in kept.items() if name != "id" and not (has_data and is_data_attribute(name))}
 
 
 def _data(entry: Mapping[str, Any], owner: str) -> dict[str, float]:
