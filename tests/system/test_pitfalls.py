@@ -50,6 +50,11 @@ def test_k_of_n_is_not_expanded():
     assert len(next(iter(system.minimal_cuts()))) == 50
 
 
+def test_the_cuts_of_k_of_n_beside_a_negation():
+    a, b = failures("a b")
+    assert tree(lpm.at_least(50, numbered(100)) | (a & ~b)).minimal_cuts().count() == math.comb(100, 50) + 1
+
+
 def test_constant_results():
     [a] = failures("a")
     certain, impossible = tree(a | ~a), tree(a & ~a)

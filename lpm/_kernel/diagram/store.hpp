@@ -51,6 +51,8 @@ class Store {
     return memo.first == first && memo.second == second ? memo.result : kUnknown;
   }
   void remember(std::uint32_t first, std::uint32_t second, std::uint32_t result) {
+    // A recursion that forgets too much takes exponential time, even when it makes few nodes.
+    if (++remembered_ > 2 * memos_.size()) grow_memos();
     memos_[memo_index(first, second)] = {first, second, result};
   }
 
@@ -80,7 +82,7 @@ class Store {
   static constexpr unsigned kMostBits = 30;  // An index shares its 32 bits with a sign and a flag.
 
   static std::size_t capacity(unsigned bits) { return (std::size_t{3} << bits) / 4; }
-  unsigned memo_bits_for(unsigned bits) const { return std::min(bits - 1, most_memo_bits_); }
+  unsigned memo_bits_for(unsigned bits) const { return std::max(memo_bits_, std::min(bits - 1, most_memo_bits_)); }
   std::size_t bytes_for(unsigned bits) const {
     return capacity(bits) * sizeof(Row) + (sizeof(Slot) << bits) + (sizeof(Memo) << memo_bits_for(bits));
   }
@@ -109,20 +111,26 @@ class Store {
     }
   }
 
+  void grow_memos() {
+    remembered_ = 0;
+    const bool fits = bytes() + others_bytes_ + 2 * memos_.size() * sizeof(Memo) <= watch_.budget() / 2;
+    if (fits && memo_bits_ < most_memo_bits_) resize_memos(memo_bits_ + 1);
+  }
+
   void resize_memos(unsigned bits) {
     const LargeArray<Memo> old = std::move(memos_);
     memo_bits_ = bits;
     memos_.assign(std::size_t{1} << bits, Memo{0, 0, 0});
     for (const Memo& memo : old) {
       watch_.tick();
-      if (memo.first != 0) remember(memo.first, memo.second, memo.result);
+      if (memo.first != 0) memos_[memo_index(memo.first, memo.second)] = memo;
     }
   }
 
   Watch& watch_;
   std::uint32_t terminals_;
   unsigned most_memo_bits_, memo_bits_ = 0, bits_ = 0;
-  std::size_t others_bytes_ = 0;
+  std::size_t others_bytes_ = 0, remembered_ = 0;
   LargeArray<Row> rows_;
   LargeArray<Slot> slots_;
   LargeArray<Memo> memos_;
