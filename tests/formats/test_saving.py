@@ -189,9 +189,11 @@ def test_a_table_of_results_in_each_format(tmp_path):
         ({"a": Fraction(1, 4)}, [{"name": "a", "value": 0.25}]),
         ({"a": 1 - sympy.Symbol("p")}, [{"name": "a", "value": "1 - p"}]),
         (pd.Series({"a": np.int64(2)}, name="n"), [{"name": "a", "n": 2}]),
+        (lpm.System("a").assign(q=0.5).most_probable_cuts(1), [{"elements": "a", "probability": 0.5}]),
+        (pd.Series({(1, 2): 3}, name="n"), [{"name": 1, "name 2": 2, "n": 3}]),
         ([{"a": True}, {"b": np.False_}], [{"a": True, "b": None}, {"a": None, "b": False}]),
     ],
-    ids=["family", "fractions", "formulas", "series", "records"],
+    ids=["family", "fractions", "formulas", "series", "ranked cuts", "two keys", "records"],
 )
 def test_other_results_become_tables(tmp_path, result, records):
     lpm.save(result, tmp_path / "r.json")

@@ -6,7 +6,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeAlias
@@ -39,9 +39,10 @@ class Grid(NamedTuple):
 
 
 def grid_of(result: Any) -> Grid:
-    """Lay out a DataFrame, a Series, a mapping of names to values, a list of records or a family of sets."""
-    if callable(getattr(result, "to_frame", None)):
-        result = result.to_frame()
+    """Lay out a DataFrame or a result that gives one, a mapping, a list of records or a family of sets."""
+    for method in ("to_frame", "table"):
+        if callable(getattr(type(result), method, None)):
+            result = getattr(result, method)()
     if hasattr(result, "itertuples"):
         headings, rows = _frame(result)
     elif isinstance(result, Mapping):
@@ -100,17 +101,18 @@ def _frame(frame: Any) -> tuple[list[Any], Iterable[Any]]:
     _check_length(len(frame))
     if type(frame.index).__name__ == "RangeIndex" and frame.index.name is None:
         return list(frame.columns), frame.itertuples(index=False, name=None)
-    names = ["name" if name is None else name for name in frame.index.names]
+    names = [f"name {n}".removesuffix(" 1") if name is None else name for n, name in enumerate(frame.index.names, 1)]
     keys = frame.index if len(names) > 1 else ((key,) for key in frame.index)
     values = frame.itertuples(index=False, name=None)
     return [*names, *frame.columns], ((*key, *row) for key, row in zip(keys, values, strict=False))
 
 
 def _listed(result: Any) -> tuple[list[Any], Iterable[Any]]:
-    if callable(getattr(result, "count", None)) and not isinstance(result, list | tuple):
+    if callable(getattr(result, "count", None)) and not isinstance(result, Sequence):
         _check_length(result.count())
     items = list(islice(result, limits.TABLE_ROWS + 1))
     _check_length(len(items))
+    items = [item._asdict() if hasattr(item, "_asdict") else item for item in items]
     if all(isinstance(item, Set) for item in items):
         return ["order", "elements"], ((len(item), item) for item in items)
     if not all(isinstance(item, Mapping) for item in items):
