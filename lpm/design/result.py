@@ -11,10 +11,10 @@ from lpm.design.chances import option_chance
 from lpm.design.costs import Cost
 from lpm.design.options import Option
 from lpm.design.site import Site
+from lpm.measures.data import HOURS_PER_YEAR
 from lpm.numeric import Chance, Number
 from lpm.system import System
 
-_HOURS_PER_YEAR = 8760
 _ROWS_SHOWN = 100
 
 
@@ -118,7 +118,7 @@ class Design:
             f"({failing} {float(self.unreliability):.6g}), cost {_priced(self.cost)}"
         ]
         if self.measure.startswith("steady"):
-            lines.append(f"Downtime: {float(self.unreliability) * _HOURS_PER_YEAR:.4g} hours per year")
+            lines.append(f"Downtime: {float(self.unreliability) * HOURS_PER_YEAR:.4g} hours per year")
         if self.bound is not None and not self.proven:
             claim = "that reaches the target costs less than" if self._is_cheapest else "within the budget exceeds"
             lines.append(f"No design {claim} {self.bound:.10g}: a gap of {self.gap:.3g}")

@@ -73,14 +73,26 @@ def moments(structure: Structure, data: Data, t: object) -> Moments:
 
 def point_probability(structure: Structure, chances: Mapping[str, Chance], *, works: bool) -> Number:
     """Return the probability; where all elements share one formula of time, as a polynomial in that formula."""
-    first = next(iter(chances.values()), None)
-    if first is None or not is_symbolic(first.p) or structure.groups or any(c is not first for c in chances.values()):
+    common = common_formula(structure, chances)
+    if common is None:
         return probability(structure, chances, works=works)
+    return common_polynomial(structure, common, works=works)
+
+
+def common_formula(structure: Structure, chances: Mapping[str, Chance]) -> Chance | None:
+    """Return the symbolic chance that all the elements have from one law, if they do and are independent."""
+    first = next(iter(chances.values()), None)
+    alike = first is not None and is_symbolic(first.p) and all(chance is first for chance in chances.values())
+    return first if alike and not structure.groups else None
+
+
+def common_polynomial(structure: Structure, common: Chance, *, works: bool, order: int = 0) -> Number:
+    """Return R as a polynomial in the `common` p, or Q as one in q, differentiated `order` times by that."""
     import sympy
 
-    common = sympy.Dummy()
-    chance = Chance(common, 1 - common) if works else Chance(1 - common, common)
-    return probability(structure, dict.fromkeys(chances, chance), works=works).xreplace({common: first[not works]})
+    x = sympy.Dummy()
+    chances = dict.fromkeys(structure.elements, Chance(x, 1 - x) if works else Chance(1 - x, x))
+    return probability(structure, chances, works=works).diff(x, order).xreplace({x: common[not works]})
 
 
 def tidy(value: Number, structure: Structure) -> Number:

@@ -16,6 +16,9 @@ T = TypeVar("T")
 Datum: TypeAlias = "Chance | Process"
 Data: TypeAlias = Mapping[str, Datum]
 
+HOURS_PER_YEAR = 8760
+"""What a steady unavailability is multiplied by, to give the downtime per year."""
+
 
 def read_chances(elements: Sequence[str], p: object, q: object, derived: Collection[str] = ()) -> dict[str, Chance]:
     """Check the arguments `p=` and `q=`: each is None, one value for all elements, or a mapping for some.

@@ -11,8 +11,8 @@ from lpm.diagram.diagram import Module
 from lpm.diagram.structure import Structure
 from lpm.errors import ModelError, listing
 from lpm.laws.maths import exact_together, plain, ratio
-from lpm.logic.terms import FALSE, TRUE, Op, Term, element, substitute, walk
-from lpm.measures.availability import availability, tidy
+from lpm.logic.terms import FALSE, TRUE, Term, element, substitute
+from lpm.measures.availability import availability, common_formula, common_polynomial, tidy
 from lpm.measures.data import Data, processes_in
 from lpm.measures.gradient import gradient
 from lpm.measures.probability import probability
@@ -70,6 +70,8 @@ def intensity(structure: Structure, timeline: Timeline, timed: Collection[str], 
 def _intensity(structure: Structure, timeline: Timeline, timed: Collection[str], t: Number) -> Number:
     chances = timeline.chances(t)
     failing = timeline.each(lambda course: course.failing(t))
+    if (common := common_formula(structure, chances)) is not None and structure.is_monotone:
+        return next(iter(failing.values())) * common_polynomial(structure, common, works=True, order=1)
     slopes = gradient(structure, chances)
     harmful = dict.fromkeys(harmful_repairs(structure, timed))
     pairs = [(failing[name], slopes[name]) for name in timed if name not in harmful]
@@ -83,22 +85,12 @@ def _intensity(structure: Structure, timeline: Timeline, timed: Collection[str],
 
 def harmful_repairs(structure: Structure, names: Collection[str]) -> Iterator[str]:
     """Yield those of the elements whose repair brings the system down in some state. Each costs a diagram."""
-    negated = structure.cached("negated", lambda: _negated(structure.term))
+    negated = structure.negated_elements
     if negated.isdisjoint(names) or structure.is_monotone:
         return
     for name in names:
         if name in negated and _is_possible(_brought_down(structure, {name: True}, forced=True)):
             yield name
-
-
-def _negated(term: Term) -> set[str]:
-    """Return the elements that stand under an odd number of negations somewhere, or under an exclusive or."""
-    signs: dict[Term, set[bool]] = {term: {True}}
-    for part in reversed(walk(term)):
-        passed = {True, False} if part.op is Op.XOR else {sign != (part.op is Op.NOT) for sign in signs[part]}
-        for arg in part.args:
-            signs.setdefault(arg, set()).update(passed)
-    return {part.detail for part, own in signs.items() if part.op is Op.ELEMENT and False in own}
 
 
 def _is_possible(structure: Structure) -> bool:

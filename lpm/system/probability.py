@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lpm.measures.batch import probability_in_place
 from lpm.measures.data import chances_in, processes_in
 from lpm.measures.probability import probability
 from lpm.numeric import Number
@@ -33,6 +34,10 @@ class Probability(Base):
         return self._reliability(p, q, t, works=False)
 
     def _reliability(self, p: object, q: object, t: object, *, works: bool) -> Number:
+        if t is None and not self._common_causes:
+            quick = probability_in_place(self._structure, p, q, works=works)
+            if quick is not None:
+                return quick
         data = self._resolved(p, q)
         if t is None and not processes_in(data):
             return probability(self._structure, chances_in(data), works=works)

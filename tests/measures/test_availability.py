@@ -54,6 +54,12 @@ def test_the_kind_that_goes_in_comes_out():
     )
 
 
+def test_many_alike_elements_have_a_formula_for_the_frequency():
+    voter = System(lpm.at_least(10, [f"x{index}" for index in range(20)]))
+    formula = voter.assign(life=Exponential(rate=rate), repair=Exponential(rate=repair)).failure_frequency()
+    assert formula.subs({rate: 1, repair: 1}) == sympy.Rational(10 * math.comb(20, 10), 2**20)
+
+
 def test_tiny_unavailability_keeps_its_digits():
     system = PAIR.assign(life=Exponential(rate=1e-20), repair=Exponential(rate=1))
     assert system.unavailability() == pytest.approx(1e-40, rel=1e-14, abs=0)
@@ -159,6 +165,16 @@ def test_one_calendar_may_stand_for_its_average_but_two_may_not():
         two._chances()
     chances, weights = two._moments()
     assert (chances["a"].q * chances["b"].q) @ weights == pytest.approx(two.unavailability())
+
+
+def test_importance_follows_time_and_averages_the_calendars():
+    times = np.array([1.0, 10.0])
+    alone = System("b").assign(**RATES).unavailability(t=times)
+    assert PAIR.assign(**RATES).gradient(t=times)["a"] == pytest.approx(alone)
+    tested = PeriodicTest(rate=1e-3, interval=100)
+    table = System("a | b | c").assign(life=tested).importance()
+    assert table.loc["c", "birnbaum"] == pytest.approx(0.00309460, abs=5e-9)
+    assert table.loc["c", "criticality"] == pytest.approx(1)
 
 
 def test_calendars_that_never_meet_are_refused():
