@@ -15,10 +15,7 @@ class Program:
     def __init__(self, variables: int, signals: int, stages: Sequence[Sequence[_Equation]], root: int, /) -> None: ...
     def outages(
         self,
-        runs: _Numbers,
-        variables: _Numbers,
-        times: _Floats,
-        works: NDArray[np.bool_],
+        switches: Sequence[tuple[_Numbers, _Numbers, NDArray[np.bool_], _Floats]],
         run_count: int,
         start: float,
         stop: float,

@@ -22,7 +22,7 @@ from lpm.simulation.arguments import positive, whole
 from lpm.simulation.histories import SAME_TIME, Behaviour, Floats, Histories, behaviours
 from lpm.simulation.intervals import Estimate
 from lpm.simulation.program import Program, assemble, variable_names, word_circuit
-from lpm.simulation.tasks import Settings, Workers, pieces, stream
+from lpm.simulation.tasks import Settings, Workers, end_if_abandoned, pieces, stream
 from lpm.simulation.variables import independent_chances
 
 _RUNS_IN_PIECE = 1000
@@ -164,13 +164,11 @@ class _Runs:
 
     def advance(self, stop: float) -> tuple[NDArray[np.uint32], Floats, Floats]:
         """Return the run, the start and the end of each outage from now until `stop`."""
-        parts: list[tuple[Any, ...]] = [(np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0), np.zeros(0, bool))]
-        for each in self.histories:
-            parts += [(each.runs[at], each.variables[at], *rest) for at, *rest in each.advance(self.now, stop)]
-        runs, variables, times, works = map(np.concatenate, zip(*parts, strict=True))
-        failed, starts, ends = self.program.outages(runs, variables, times, works, self.count, self.now, stop)
+        end_if_abandoned()
+        switches = [some for each in self.histories for some in each.advance(self.now, stop)]
+        failed, starts, ends = self.program.outages(switches, self.count, self.now, stop)
         np.minimum.at(self.first_failures, failed, starts)
-        self.now, self.switches = stop, self.switches + len(times)
+        self.now, self.switches = stop, self.switches + sum(some.times.size for some in switches)
         return failed, starts, ends
 
     def next_switch(self) -> float:
@@ -194,7 +192,7 @@ def simulate(
     model, times = _Model.of(structure, data), _grid(horizon, step)
     size = model.runs_in_piece(horizon)
     changes, firsts, downtimes = np.zeros(len(times) + 1, dtype=np.int64), [], []
-    with Workers(executor, progress, "Simulating") as workers:
+    with Workers(executor, progress, "Simulating", threaded=True) as workers:
         arguments = ((model, horizon, step, seed, *piece) for piece in pieces(runs, size))
         for places, counts, first, downtime in workers.map(_follow, arguments, math.ceil(runs / size)):
             changes[places] += counts
@@ -218,7 +216,7 @@ def simulate_first_failure(
         raise LimitError(limits.memory_message(f"{runs:,} runs") + ", or take fewer")
     model = _Model.of(structure, data)
     size = model.runs_in_piece(0)
-    with Workers(executor, progress, "Simulating") as workers:
+    with Workers(executor, progress, "Simulating", threaded=True) as workers:
         arguments = ((model, horizon, seed, *piece) for piece in pieces(runs, size))
         times = np.concatenate(list(workers.map(_until_failure, arguments, math.ceil(runs / size))))
     return FirstFailure(times, horizon, confidence, seed)
@@ -231,16 +229,16 @@ def _grid(horizon: float, step: float) -> Floats:
 
 def _follow(
     model: _Model, horizon: float, step: float, seed: int, number: int, count: int
-) -> tuple[NDArray[np.intp], NDArray[np.int64], Floats, Floats]:
+) -> tuple[NDArray[np.intp], NDArray[np.int32], Floats, Floats]:
     """Return where on the grid the number of failed runs changes, by how much, and each run's own figures."""
     runs = _Runs(model, count, stream(seed, number))
     times = _grid(horizon, step) * (1 + SAME_TIME)
     end = float(np.nextafter(times[-1], np.inf))
-    changes, downtimes = np.zeros(len(times) + 1, dtype=np.int64), np.zeros(count)
+    changes, downtimes = np.zeros(len(times) + 1, dtype=np.int32), np.zeros(count)
     while runs.now < end:
         failed, starts, ends = runs.advance(min(runs.now + model.window(count), end))
-        np.add.at(changes, np.searchsorted(times, starts), 1)
-        np.add.at(changes, np.searchsorted(times, ends), -1)
+        np.add.at(changes, np.searchsorted(times, starts), np.int32(1))
+        np.add.at(changes, np.searchsorted(times, ends), np.int32(-1))
         np.add.at(downtimes, failed, np.minimum(ends, horizon) - np.minimum(starts, horizon))
     places = np.flatnonzero(changes)
     return places, changes[places], runs.first_failures, downtimes

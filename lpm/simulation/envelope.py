@@ -7,18 +7,37 @@ from collections.abc import Container, Mapping
 from lpm.diagram.circuit import FALSE, TRUE, Circuit, Kind, Wire, in_use
 from lpm.numeric import Chance
 
+_RAREST_COMBINATION = 1e-3
 
-def harmful_when_working(circuit: Circuit, chances: Mapping[str, Chance]) -> set[str]:
-    """Name the elements whose working can only harm the system, or can do either and is their rarer state."""
+
+def polarities(circuit: Circuit) -> dict[str, set[int]]:
+    """For each element, say whether it reaches the root through an even (0) or odd (1) number of negations, or both."""
     signs: list[set[int]] = [set() for _ in circuit.gates]
     signs[circuit.root >> 1].add(circuit.root & 1)
-    names = set()
+    found = {}
     for number in reversed(in_use(circuit.readers())):
         kind, inputs, detail = circuit.gates[number]
         for wire in inputs:
             signs[wire >> 1].update({0, 1} if kind is Kind.XOR else {sign ^ (wire & 1) for sign in signs[number]})
-        if kind is Kind.ELEMENT and 1 in signs[number] and (0 not in signs[number] or chances[detail].p < 0.5):
-            names.add(detail)
+        if kind is Kind.ELEMENT:
+            found[detail] = signs[number]
+    return found
+
+
+def harmful_when_working(signs: Mapping[str, set[int]], chances: Mapping[str, Chance]) -> set[str]:
+    """Name the elements whose working can only harm the system, or can do either and is their rarer state."""
+    return {name for name, own in signs.items() if 1 in own and (0 not in own or chances[name].p < 0.5)}
+
+
+def selectors(signs: Mapping[str, set[int]], chances: Mapping[str, Chance]) -> set[str]:
+    """Name elements that count both ways and are often in either state, such as the choice of an operating mode.
+
+    They are so few that every combination of their states turns up in a population.
+    """
+    names, rarest = set(), 1.0
+    for name in sorted((name for name, own in signs.items() if len(own) == 2), key=lambda name: -min(chances[name])):
+        if (rarest := rarest * min(chances[name])) >= _RAREST_COMBINATION:
+            names.add(name)
     return names
 
 
@@ -32,14 +51,18 @@ def turned(circuit: Circuit, names: Container[str]) -> Circuit:
     return circuit.rewritten(in_use(circuit.readers()), turn)
 
 
-def envelope(circuit: Circuit) -> Circuit:
-    """Return the circuit of "it is sure to work", in three-valued logic where a failed element counts as unknown."""
+def envelope(circuit: Circuit, known: Container[str]) -> Circuit:
+    """Return the circuit of "it is sure to work", in three-valued logic where a failed element counts as unknown.
+
+    The `known` elements are taken as they are, so it is monotone in all but those.
+    """
     new = Circuit()
     sure = [TRUE, FALSE] * len(circuit.gates)  # for each old wire, the new one that says that it is sure to be true
     for number in in_use(circuit.readers()):
         kind, inputs, detail = circuit.gates[number]
         if kind is Kind.ELEMENT:
-            sure[2 * number] = new.add(kind, (), detail)
+            wire = new.add(kind, (), detail)
+            sure[2 * number : 2 * number + 2] = wire, wire ^ 1 if detail in known else FALSE
         elif kind is Kind.XOR:
             odd, even = FALSE, TRUE
             for wire in inputs:

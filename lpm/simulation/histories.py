@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -43,6 +45,20 @@ def _rounded(times: Floats) -> Floats:
     """Round to 14 digits, so that 3 * 0.1 on one calendar is 0.3 on another, with no outage in between."""
     scale = 10.0 ** (13 - np.floor(np.log10(np.maximum(times, 1e-200))))
     return np.round(times * scale) / scale
+
+
+def _add_up(rows: Floats) -> None:
+    """Replace each row by the sum of the rows up to it. NumPy's own goes column by column, which is slow for many."""
+    if len(rows) > rows.shape[1]:
+        np.cumsum(rows, axis=0, out=rows)
+        return
+    for earlier, row in pairwise(rows):
+        row += earlier
+
+
+def _after(failures: Floats, returns: Floats) -> Floats:
+    """Keep each return later than its failure, which counts even if its repair takes no time."""
+    return np.maximum(returns, np.nextafter(failures, np.inf))
 
 
 @dataclass(frozen=True)
@@ -116,11 +132,12 @@ def behaviours(names: Sequence[str], data: Mapping[str, Chance | Process]) -> di
 
 
 class Switches(NamedTuple):
-    """At each of the `times`, the history at that place in `histories` takes the state in `works`."""
+    """Pieces of histories, one to a column of `times`. Each takes the state in `works` first, and then alternates."""
 
-    histories: Indices
-    times: Floats
+    runs: NDArray[np.uint32]
+    variables: NDArray[np.uint32]
     works: NDArray[np.bool_]
+    times: Floats
 
 
 class Histories:
@@ -148,7 +165,7 @@ class Histories:
     def advance(self, start: float, stop: float) -> Iterator[Switches]:
         """Yield the failed states at `start`, and then the switches before `stop`, those of one history in order."""
         failed = np.flatnonzero(~self.works)
-        yield Switches(failed, np.full(len(failed), start), np.zeros(len(failed), dtype=bool))
+        yield self._switches(failed, np.full((1, len(failed)), start), False)
         due = np.flatnonzero(self.next < stop)
         alternates = self._cycle < math.inf and not (self.behaviour.tests or self.behaviour.maintenance)
         while len(due):
@@ -159,6 +176,9 @@ class Histories:
             else:
                 yield self._many_cycles(due, stop)
             due = due[self.next[due] < stop]
+
+    def _switches(self, histories: Indices, times: Floats, works: bool | NDArray[np.bool_]) -> Switches:
+        return Switches(self.runs[histories], self.variables[histories], np.full(len(histories), works), times)
 
     def _one(self, due: Indices) -> Switches:
         """Make the next switch of each history, and schedule the one after it."""
@@ -171,23 +191,24 @@ class Histories:
             self._maintained[due] += ends
         self.works[due] = works
         self._schedule(due)
-        return Switches(due, times, works)
+        return self._switches(due, times[None], works)
 
     def _many_cycles(self, due: Indices, stop: float) -> Switches:
         """Take failed histories through many returns and failures at once. Draws beyond `stop` are thrown away."""
         expected = (stop - float(self.next[due].mean())) / self._cycle
-        cycles = int(min(expected + 1.5, _DRAWS_AT_ONCE / len(due) + 1))
-        times = np.empty((len(due), 2 * cycles + 1))
-        times[:, 0] = self.next[due]
-        times[:, 1::2] = self._lives((len(due), cycles))
-        times[:, 2::2] = self._repairs((len(due), cycles))
-        np.cumsum(times, axis=1, out=times)
-        made = times < stop
-        made[:, -1] = False
-        counts = made.sum(axis=1)
-        self.works[due], self.next[due] = counts % 2 == 1, times[np.arange(len(due)), counts]
-        works = np.broadcast_to(np.arange(times.shape[1]) % 2 == 0, times.shape)
-        return Switches(np.repeat(due, counts), times[made], works[made])
+        cycles = int(min(expected + 1, _DRAWS_AT_ONCE / len(due) + 1))
+        times = np.empty((2 * cycles + 1, len(due)))
+        failures, returns = times[1::2], times[2::2]
+        times[0] = self.next[due]
+        failures[:] = self._lives(failures.shape)
+        returns[:] = self._repairs(returns.shape)
+        _add_up(times)
+        if (returns == failures).any():
+            returns[:] = _after(failures, returns)
+            np.maximum.accumulate(times, out=times)
+        counts = np.sum(times[:-1] < stop, axis=0, dtype=np.uint32)
+        self.works[due], self.next[due] = counts % 2 == 1, times[counts, np.arange(len(due))]
+        return self._switches(due, times[:-1], True)
 
     def _schedule(self, switched: Indices) -> None:
         """Draw the time of the next switch of histories that have just made one."""
@@ -197,14 +218,16 @@ class Histories:
             found = tests.start(np.maximum(np.ceil((self.next[down] - tests.first) / tests.period), 0))
             # At the very moment of a test, the state is that just before it.
             self.next[down] = np.maximum(found, self.next[down]) * (1 + 4 * SAME_TIME) + 1e-300
-        self.next[down] += self._repairs(len(down)) if self._cycle < math.inf or self.behaviour.stages else np.inf
+        repairs = self._repairs(len(down)) if tests or self.behaviour.stages else np.inf
+        self.next[down] = _after(self.next[down], self.next[down] + repairs)
         if calendar := self.behaviour.maintenance:
             count = self._maintained[switched]
             in_use = np.minimum(self.next[switched], calendar.start(count))
             self.next[switched] = np.where(self._in_maintenance[switched], calendar.end(count), in_use)
 
-    def _lives(self, size: int | tuple[int, int]) -> Floats:
+    def _lives(self, size: int | tuple[int, ...]) -> Floats:
         return np.full(size, np.inf) if self.behaviour.life is None else self.behaviour.life.sample(self._rng, size)
 
-    def _repairs(self, size: int | tuple[int, int]) -> Floats:
-        return sum((stage.sample(self._rng, size) for stage in self.behaviour.stages), np.zeros(size))
+    def _repairs(self, size: int | tuple[int, ...]) -> Floats:
+        stages = [stage.sample(self._rng, size) for stage in self.behaviour.stages]
+        return reduce(np.add, stages) if stages else np.zeros(size)

@@ -16,15 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lpm._kernel._simulation import LANES, Population
+from lpm.diagram.circuit import Circuit
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError, ModelError
 from lpm.numeric import Chance
 from lpm.simulation import intervals
 from lpm.simulation.arguments import positive, whole
-from lpm.simulation.envelope import envelope, harmful_when_working, turned
+from lpm.simulation.envelope import envelope, harmful_when_working, polarities, selectors, turned
 from lpm.simulation.intervals import Estimate
-from lpm.simulation.program import Program, assemble, variable_names, word_circuit
-from lpm.simulation.tasks import Settings, Workers, pieces, stream
+from lpm.simulation.program import Program, assemble, word_circuit
+from lpm.simulation.tasks import Settings, Workers, end_if_abandoned, pieces, stream
 from lpm.simulation.variables import independent_chances
 
 _BLOCKS = 8
@@ -75,9 +76,28 @@ class _Model:
     system: Program
     envelope: Program
     q: NDArray[np.float64]
+    held: NDArray[np.bool_]
+    """The variables that keep their own probability at every step."""
+
+    @classmethod
+    def of(cls, circuit: Circuit, chances: Mapping[str, Chance], *, holding: bool) -> _Model:
+        signs = polarities(circuit)
+        names, harmful = list(signs), harmful_when_working(signs, chances)
+        held = selectors(signs, chances) if holding else set()
+        circuit = turned(circuit, harmful)
+        return cls(
+            assemble(circuit, names),
+            assemble(envelope(circuit, held), names),
+            np.array([chances[name].p if name in harmful else chances[name].q for name in names], dtype=float),
+            np.array([name in held for name in names], dtype=bool),
+        )
 
     def failing(self, exponent: float) -> NDArray[np.float64]:
-        return np.where(self.q > 0, self.q**exponent, 0.0)
+        return np.where(self.held | (self.q == 0), self.q, self.q**exponent)
+
+    def staying(self, rise: float) -> NDArray[np.float64]:
+        """Return the probability that each variable stays failed when the exponent rises."""
+        return np.where(self.held, 1.0, self.q**rise)
 
 
 def estimate(
@@ -97,19 +117,17 @@ def estimate(
     tolerance = positive(tolerance, "tolerance", or_zero=True)
     samples = _DEFAULT_SAMPLES[method] if samples is None else whole(samples, "samples")
     confidence, seed, executor, progress = settings
-    model = _model(structure, independent_chances(structure.groups, chances))
+    circuit, chances = word_circuit(structure), independent_chances(structure.groups, chances)
     with Workers(executor, progress, "Sampling", threaded=True) as workers:
-        run = _plain if method == "plain" else _splitting
-        failure, used = run(model, workers, samples, tolerance, confidence, seed)
+        model = _Model.of(circuit, chances, holding=True)
+        if method == "plain":
+            failure, used = _plain(model, workers, samples, tolerance, confidence, seed)
+        else:
+            if not (steps := _plan(model, stream(seed, 1))) and model.held.any():
+                model = _Model.of(circuit, chances, holding=False)
+                steps = _plan(model, stream(seed, 1))
+            failure, used = _splitting(model, steps, workers, samples, tolerance, confidence, seed)
     return Sampled(failure, measure, method, used, seed)
-
-
-def _model(structure: Structure, chances: Mapping[str, Chance]) -> _Model:
-    circuit = word_circuit(structure)
-    names, harmful = variable_names(circuit), harmful_when_working(circuit, chances)
-    circuit = turned(circuit, harmful)
-    q = np.array([chances[name].p if name in harmful else chances[name].q for name in names], dtype=float)
-    return _Model(assemble(circuit, names), assemble(envelope(circuit), names), q)
 
 
 def _population(model: _Model, blocks: int, rng: np.random.Generator) -> Population:
@@ -141,15 +159,15 @@ def _count_failures(model: _Model, seed: int, number: int, samples: int) -> int:
 
 
 def _splitting(
-    model: _Model, workers: Workers, samples: int, tolerance: float, confidence: float, seed: int
+    model: _Model, steps: list[_Step], workers: Workers, samples: int, tolerance: float, confidence: float, seed: int
 ) -> tuple[Estimate, int]:
     """Average independent populations. Their steps come from a pilot that is not counted, so there is no bias."""
-    steps = _plan(model, stream(seed, 1))
     if not steps:
         return Estimate(0.0, 0.0, 0.0, 0.0, confidence), 0
-    if len(steps) == 1:
-        return _plain(model, workers, samples, tolerance, confidence, seed)
     most = max(_FEWEST_POPULATIONS, math.ceil(samples / _POPULATION))
+    if sum(step.exponent > 0 for step in steps) == 1:
+        # Failure is not rare, and plain sampling has an exact interval.
+        return _plain(model, workers, most * _POPULATION, tolerance, confidence, seed)
     results: list[tuple[float, int]] = []
     wanted = _FEWEST_POPULATIONS if tolerance else most
     while len(results) < wanted:
@@ -163,18 +181,19 @@ def _splitting(
 
 
 def _plan(model: _Model, rng: np.random.Generator) -> list[_Step]:
-    """Choose steps that each keep a fair share of the states. There are none if the system cannot fail."""
+    """Choose steps that each keep a fair share of the states. There are none if no first state is failed."""
     program, population = model.envelope.load(), _population(model, _BLOCKS // 2, rng)
     size = _POPULATION // 2
     population.thin(model.failing(0))
     if not population.mark_failed(program):
         return []
-    steps: list[_Step] = []
+    population.refill()
+    steps = [_Step(0.0, 2)] if model.held.any() else []
     exponent, stride, groups, logarithm = 0.0, 1.0, 2, 0.0
     while exponent < 1:
         stride = min(stride, 1 - exponent)
         trial = population.copy()
-        trial.thin(model.failing(stride))
+        trial.thin(model.staying(stride))
         share = trial.mark_failed(program) / size
         if share < _SURVIVING / 2:
             stride *= max(0.25, math.log(_SURVIVING) / math.log(share)) if share else 0.5
@@ -194,9 +213,11 @@ def _plan(model: _Model, rng: np.random.Generator) -> list[_Step]:
 def _split(model: _Model, steps: list[_Step], seed: int, number: int) -> tuple[float, int]:
     """Return one population's estimate for the envelope, and in how many of its last states the system is failed."""
     program, population = model.envelope.load(), _population(model, _BLOCKS, stream(seed, 2, number))
+    population.thin(model.failing(0))
     probability, reached = 1.0, 0.0
     for exponent, groups in steps:
-        population.thin(model.failing(exponent - reached))
+        end_if_abandoned()
+        population.thin(model.staying(exponent - reached))
         if not (survivors := population.mark_failed(program)):
             return 0.0, 0
         probability, reached = probability * survivors / _POPULATION, exponent

@@ -6,10 +6,11 @@ The pieces and their random streams depend on the question and the seed alone, s
 from __future__ import annotations
 
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
 
@@ -24,6 +25,8 @@ Progress: TypeAlias = bool | Callable[[int, int], object] | None
 
 _IN_FLIGHT = 1024
 _QUIET_SECONDS = 2.0
+_MOST_THREADS = 8
+_own_thread = threading.local()
 
 
 class Settings(NamedTuple):
@@ -41,12 +44,18 @@ class Settings(NamedTuple):
 
 def stream(seed: int, *piece: int) -> np.random.Generator:
     """Return the random numbers of one piece of work, independent of those of any other."""
-    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=piece)))
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=piece)))
 
 
 def pieces(total: int, size: int) -> Iterator[tuple[int, int]]:
     """Cut a number of samples into pieces, and yield the number and the size of each."""
     return ((number, min(size, total - start)) for number, start in enumerate(range(0, total, size)))
+
+
+def end_if_abandoned() -> None:
+    """End a long piece on one of our own threads, which Ctrl-C does not reach, once nobody waits for it."""
+    if (abandoned := getattr(_own_thread, "abandoned", None)) and abandoned.is_set():
+        raise CancelledError
 
 
 class Workers:
@@ -61,7 +70,11 @@ class Workers:
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise ModelError(f"progress= must be True, False or a function of (done, total), not {progress!r}")
         self._owns_executor = executor is None and threaded and limits.thread_count() > 1
-        self._executor: Executor | None = ThreadPoolExecutor(limits.thread_count()) if self._owns_executor else executor
+        self._abandoned = threading.Event()
+        if self._owns_executor:
+            threads = min(limits.thread_count(), _MOST_THREADS)
+            executor = ThreadPoolExecutor(threads, "lpm", setattr, (_own_thread, "abandoned", self._abandoned))
+        self._executor: Executor | None = executor
         self._progress, self._label = progress, label
         self._pending: deque[Future[Any]] = deque()
         self._started = time.monotonic()
@@ -79,6 +92,7 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._abandoned.set()
         for future in self._pending:
             future.cancel()
         if self._owns_executor and self._executor is not None:

@@ -114,6 +114,12 @@ def test_an_outage_between_grid_times_counts_for_reliability():
     assert found.mean_unavailability.value == pytest.approx(1 / 7)
 
 
+def test_a_failure_counts_even_if_it_is_repaired_at_once():
+    system = lpm.System("~a | b").assign(life={"a": lpm.Fixed(1e9), "b": lpm.Fixed(2)}, repair=lpm.Fixed(0))
+    found = system.simulate(horizon=9, step=1, runs=2)
+    assert (found.first_failure.mttf.value, found.availability.value.min()) == (2, 1)
+
+
 def test_a_handover_between_calendars_leaves_no_outage():
     service = {"a": lpm.Service(period=0.2, duration=0.1, first=0.1), "b": lpm.Service(period=0.2, duration=0.1)}
     system = PAIR.assign(life=lpm.Exponential(rate=0), service=service)

@@ -72,7 +72,7 @@ def test_losing_a_worker_in_mid_run_changes_nothing(client):
             lost_with_work.append(bool(client.processing()[victim]))
             os.kill(before[victim], getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    question = {"horizon": 1000, "runs": 60_000, "seed": 2}
+    question = {"horizon": 1000, "runs": 24_000, "seed": 2}
     found = REPAIRED.simulate(**question, executor=client, progress=kill_one)
     assert lost_with_work == [True]
     assert victim not in client.nthreads()

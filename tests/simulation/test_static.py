@@ -56,10 +56,21 @@ def test_rare_failures_of_likely_events_and_under_negation():
         lpm.System(lpm.at_least(5, names)).assign(q=0.5),
         lpm.System("~(a & b & c)").assign(p=1e-4),
         lpm.System("(a ^ ~b) | c").assign(q=1e-5),
+        lpm.System("(a & b) | (~a & c)").assign(q={"a": 0.1, "b": 1e-9, "c": 1e-8}),
+        lpm.System("(m & a) | (~m & b) | n", incompatible=[["m", "n"]]).assign(
+            q={"a": 1e-9, "b": 1e-9}, p={"m": 0.3, "n": 0.4}
+        ),
     ):
         found = system.estimate(seed=2, tolerance=0.03, confidence=0.999)
         assert covers(found.failure, system.unreliability())
         assert found.relative_error < 0.03
+
+
+def test_a_failure_that_the_envelope_hides_keeps_an_honest_interval():
+    system = lpm.System("(a & b) | (~a & c)").assign(q={"a": 1e-4, "b": 1e-15, "c": 1e-15})
+    found = system.estimate(seed=0).failure
+    assert found.value == 0
+    assert 1e-15 < found.upper < 1e-8
 
 
 def test_a_system_that_cannot_fail_and_one_that_fails_too_rarely():

@@ -13,6 +13,7 @@ namespace {
 using Numbers = std::vector<std::uint32_t>;
 using GateArguments = std::tuple<std::uint32_t, std::uint32_t, std::uint32_t, Numbers>;
 using StageArguments = std::vector<std::tuple<std::vector<GateArguments>, Numbers>>;
+using SwitchArguments = std::tuple<Input<std::uint32_t>, Input<std::uint32_t>, Input<bool>, Input<double, 2>>;
 using Released = nb::call_guard<nb::gil_scoped_release>;
 
 // Runs `work(watch)` without the GIL. Python sizes these pieces of work, so they need no budget.
@@ -35,12 +36,15 @@ void make_program(Program* self, std::size_t variables, std::size_t signals, std
   new (self) Program(std::move(program));
 }
 
-nb::tuple outages(const Program& program, Input<std::uint32_t> runs, Input<std::uint32_t> variables,
-                  Input<double> times, Input<bool> works, std::size_t run_count, double start, double stop) {
-  if (variables.size() != runs.size() || times.size() != runs.size() || works.size() != runs.size()) {
-    throw std::invalid_argument("the arrays differ in length");
+nb::tuple outages(const Program& program, const std::vector<SwitchArguments>& given, std::size_t run_count,
+                  double start, double stop) {
+  std::vector<Switches> switches;
+  for (const auto& [runs, variables, works, times] : given) {
+    if (variables.size() != runs.size() || works.size() != runs.size() || times.shape(1) != runs.size()) {
+      throw std::invalid_argument("the arrays differ in length");
+    }
+    switches.push_back({runs.data(), variables.data(), works.data(), times.data(), runs.size(), times.shape(0)});
   }
-  const Switches switches{runs.data(), variables.data(), times.data(), works.data(), runs.size()};
   Outages found = watched([&](Watch& watch) { return find_outages(program, switches, run_count, start, stop, watch); });
   const std::size_t size = found.runs.size();
   return nb::make_tuple(to_numpy<std::uint32_t>(std::move(found.runs), {size}),

@@ -22,7 +22,8 @@ class Matrix {
         works_(program.variables, true), worked_(program.variables, true) {}
 
   void set(std::uint32_t variable, bool works) {
-    if (std::exchange(works_[variable], works) != works) flips_[variable][columns_ / 64] ^= Word{1} << (columns_ % 64);
+    const bool flips = std::exchange(works_[variable], works) != works;
+    flips_[variable][columns_ / 64] ^= Word{flips} << (columns_ % 64);
   }
 
   void end_column(std::uint32_t run, double time) {
@@ -68,40 +69,86 @@ class Matrix {
   Machine machine_;
   double stop_;
   std::vector<Bits> flips_;
-  std::vector<char> works_, worked_;  // now, and before this block
+  std::vector<std::uint16_t> works_, worked_;  // now, and before this block
   std::array<std::pair<std::uint32_t, double>, kLanes> moments_;
   std::size_t columns_ = 0;
   bool failed_ = false;
   Outages outages_;
 };
 
+// A stable sort, in linear time for times that are spread evenly: deal them into buckets, then put those in order.
+class TimeSorter {
+ public:
+  const std::vector<Switch>& sorted(const std::vector<Switch>& switches, double start) {
+    double last = start;
+    for (const Switch& change : switches) last = std::max(last, change.time);
+    const std::size_t buckets = 2 * switches.size();
+    const double scale = static_cast<double>(buckets) / std::max(last - start, 1e-200);
+    const auto bucket = [&](const Switch& change) {
+      return static_cast<std::uint32_t>(std::max(change.time - start, 0.0) * scale);
+    };
+    next_.assign(buckets + 2, 0);
+    std::uint32_t fullest = 0;
+    for (const Switch& change : switches) fullest = std::max(fullest, ++next_[bucket(change) + 1]);
+    std::partial_sum(next_.begin(), next_.end(), next_.begin());
+    sorted_.resize(switches.size());
+    for (const Switch& change : switches) sorted_[next_[bucket(change)]++] = change;
+    if (fullest > kCrowded) {
+      std::stable_sort(sorted_.begin(), sorted_.end(), [](const Switch& a, const Switch& b) { return a.time < b.time; });
+    }
+    for (std::size_t end = 1; end < sorted_.size(); ++end) {
+      for (std::size_t at = end; at > 0 && sorted_[at].time < sorted_[at - 1].time; --at) {
+        std::swap(sorted_[at], sorted_[at - 1]);
+      }
+    }
+    return sorted_;
+  }
+
+ private:
+  static constexpr std::uint32_t kCrowded = 32;
+  std::vector<std::uint32_t> next_;
+  std::vector<Switch> sorted_;
+};
+
+using Piece = std::pair<const Switches*, std::size_t>;
+
+std::vector<std::vector<Piece>> pieces_by_run(const std::vector<Switches>& switches, std::size_t runs,
+                                              std::size_t variables) {
+  std::vector<std::vector<Piece>> pieces(runs);
+  for (const Switches& some : switches) {
+    for (std::size_t index = 0; index < some.size; ++index) {
+      if (some.variables[index] >= variables) throw std::out_of_range("no such variable");
+      pieces.at(some.runs[index]).emplace_back(&some, index);
+    }
+  }
+  return pieces;
+}
+
 }  // namespace
 
-Outages find_outages(const Program& program, Switches switches, std::size_t runs, double start, double stop,
-                     Watch& watch) {
-  std::vector<std::size_t> next(runs + 1, 0);
-  for (std::size_t at = 0; at < switches.size; ++at) {
-    if (switches.runs[at] >= runs || switches.variables[at] >= program.variables) throw std::out_of_range("switch");
-    ++next[switches.runs[at] + 1];
-  }
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<Switch> by_run(switches.size);
-  for (std::size_t at = 0; at < switches.size; ++at) {
-    by_run[next[switches.runs[at]]++] = {switches.times[at], switches.variables[at], switches.works[at]};
-  }
-
+Outages find_outages(const Program& program, const std::vector<Switches>& switches, std::size_t runs, double start,
+                     double stop, Watch& watch) {
+  const auto pieces = pieces_by_run(switches, runs, program.variables);
   Matrix matrix(program, stop, watch);
-  Switch* first = by_run.data();
+  TimeSorter sorter;
+  std::vector<Switch> own;
   for (std::uint32_t run = 0; run < runs; ++run) {
-    Switch* const last = by_run.data() + next[run];
-    std::stable_sort(first, last, [](const Switch& a, const Switch& b) { return a.time < b.time; });
+    own.clear();
+    for (const auto& [some, index] : pieces[run]) {
+      for (std::size_t step = 0; step < some->length && some->times[step * some->size + index] < stop; ++step) {
+        Switch& change = own.emplace_back();
+        change.time = some->times[step * some->size + index];
+        change.variable = some->variables[index];
+        change.works = some->works[index] != (step % 2 == 1);
+      }
+    }
     double now = start;
-    for (const Switch* change = first; change != last; ++change) {
-      if (change->time > now) matrix.end_column(run, std::exchange(now, change->time));
-      matrix.set(change->variable, change->works);
+    for (const Switch& change : sorter.sorted(own, start)) {
+      if (change.time > now) matrix.end_column(run, std::exchange(now, change.time));
+      matrix.set(change.variable, change.works);
     }
     matrix.end_column(run, now);
-    for (; first != last; ++first) matrix.set(first->variable, true);
+    for (const auto& [some, index] : pieces[run]) matrix.set(some->variables[index], true);
   }
   return matrix.finish();
 }

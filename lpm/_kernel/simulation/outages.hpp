@@ -5,12 +5,13 @@
 
 namespace lpm {
 
-// At `times[i]` of run `runs[i]`, `variables[i]` takes the state `works[i]`. At equal times the later entry wins.
+// Pieces of `size` histories. Piece i belongs to `variables[i]` in `runs[i]`, which takes the state `works[i]` at
+// `times[i]`, the opposite one at `times[size + i]`, and so on for `length` times.
 struct Switches {
   const std::uint32_t *runs, *variables;
-  const double* times;
   const bool* works;
-  std::size_t size;
+  const double* times;
+  std::size_t size, length;
 };
 
 struct Outages {
@@ -19,8 +20,8 @@ struct Outages {
 };
 
 // Lists the spans in which the system is failed, by run and then by time. Each run has all variables working at
-// `start`, unless it switches them then, and ends at `stop`.
-Outages find_outages(const Program& program, Switches switches, std::size_t runs, double start, double stop,
-                     Watch& watch);
+// `start`, unless it switches them then, and ends before `stop`. At equal times the later piece wins.
+Outages find_outages(const Program& program, const std::vector<Switches>& switches, std::size_t runs, double start,
+                     double stop, Watch& watch);
 
 }  // namespace lpm

@@ -1,5 +1,8 @@
 #include "simulation/program.hpp"
 
+#include <functional>
+#include <utility>
+
 namespace lpm {
 
 Bits Machine::run() {
