@@ -1,6 +1,8 @@
 #include "simulation/approximator.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 namespace lpm {
 namespace {
@@ -81,7 +83,8 @@ void Approximator::expand(std::uint32_t top, bool above, double cutoff) {
   layers_.push_back({top, static_cast<std::uint32_t>(answers_.size())});
   for (std::size_t index = 0; index < requests.size(); ++index) {
     if (index + kAhead < requests.size()) {
-      for (Edge edge : {requests[index + kAhead].first, requests[index + kAhead].second}) prefetch(&chances_[edge >> 1]);
+      const Request& later = requests[index + kAhead];
+      for (Edge edge : {later.first, later.second}) prefetch(&chances_[edge >> 1]);
     }
     auto [first, second, answer, mass] = requests[index];
     if (leaders[index] != index) {

@@ -94,7 +94,8 @@ class TimeSorter {
     sorted_.resize(switches.size());
     for (const Switch& change : switches) sorted_[next_[bucket(change)]++] = change;
     if (fullest > kCrowded) {
-      std::stable_sort(sorted_.begin(), sorted_.end(), [](const Switch& a, const Switch& b) { return a.time < b.time; });
+      const auto earlier = [](const Switch& a, const Switch& b) { return a.time < b.time; };
+      std::stable_sort(sorted_.begin(), sorted_.end(), earlier);
     }
     for (std::size_t end = 1; end < sorted_.size(); ++end) {
       for (std::size_t at = end; at > 0 && sorted_[at].time < sorted_[at - 1].time; --at) {
