@@ -82,8 +82,8 @@ class Attempt:
             case Kind.OUTPUT:
                 return self._outputs[gate.inputs[0] >> 1][gate.detail]
         if number not in self._tables:
-            positions = self._procedure_order(gate)
-            self._tables[number] = gate.detail.table(positions), positions
+            order = self._procedure_order(gate)
+            self._tables[number] = gate.detail.table(order), order
         table, positions = self._tables[number]
         edge = self.manager.compose(table.nodes, table.root, [inputs[position] for position in positions])
         del self._tables[number]

@@ -94,7 +94,7 @@ def _gates_above(part: Part) -> list[list[int]] | None:
 
 
 def force(part: Part, start: Sequence[int]) -> list[int]:
-    """Improve an order by Aloul, Markov and Sakallah's FORCE: move everything to the middle of its gates, and repeat."""
+    """Improve an order by Aloul, Markov and Sakallah's FORCE: keep moving everything to the middle of its gates."""
     size = len(part.gates)
     places = [0.0] * size
     for place, leaf in enumerate(start):

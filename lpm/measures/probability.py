@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +57,7 @@ def row_chances(module: Module, inputs: Sequence[Chance]) -> list[Chance]:
 
 def float_table(weights: Weights) -> NDArray[np.float64]:
     """Return scalar weights as the kernel takes them: one row (p, q) per variable."""
-    return np.array([value for weight in weights.of_variables for value in weight], dtype=np.float64).reshape(-1, 2)
+    return np.fromiter(chain.from_iterable(weights.of_variables), dtype=np.float64).reshape(-1, 2)
 
 
 def require_small(diagram: Diagram, arithmetic: str) -> None:
@@ -85,7 +87,17 @@ def _exact(diagram: Diagram, weights: Sequence[Chance]) -> Fraction:
     require_small(diagram, "exact arithmetic")
 
     def chance(module: Module, inputs: list[Chance]) -> Chance:
-        p = module.table.fold(0, 1, lambda level, low, high: inputs[level].q * low + inputs[level].p * high)
+        # Whole numbers over one denominator spare a gcd at every node. Each division is exact, since nothing below
+        # a node has used that node's own factor of the denominator.
+        scales = [math.lcm(p.denominator, q.denominator) for p, q in inputs]
+        whole = [(int(p * scale), int(q * scale), scale) for (p, q), scale in zip(inputs, scales, strict=True)]
+
+        def node(level: int, low: int, high: int) -> int:
+            p, q, scale = whole[level]
+            return (q * low + p * high) // scale
+
+        one = math.prod(scales)
+        p = Fraction(module.table.fold(0, one, node), one)
         return Chance(p, 1 - p)
 
     return Fraction(diagram.signals(weights, chance)[-1].p)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,11 @@ class Weights(NamedTuple):
 
 def weigh(structure: Structure, chances: Mapping[str, Chance], diagram: Diagram | None = None) -> Weights:
     """Turn a chance for every element into weights for the structure's own diagram, or for another one of it."""
-    kind = common_kind(value for chance in chances.values() for value in chance)
+    values = list(chain.from_iterable(chances.values()))
+    all_floats = set(map(type, values)) == {float}
+    kind = Kind.FLOAT if all_floats else common_kind(values)
     shape = common_shape({name: chance.p for name, chance in chances.items()}) if kind is Kind.ARRAY else ()
-    if kind is not Kind.INTEGER:
+    if kind is not Kind.INTEGER and not all_floats:
         chances = {name: Chance(as_kind(p, kind), as_kind(q, kind)) for name, (p, q) in chances.items()}
     none_so_far = {group: _remainders(group, chances) for group in structure.groups}
     weights = [

@@ -4,7 +4,7 @@
 
 namespace lpm {
 namespace {
-constexpr std::uint32_t kAhead = 12;       // how many steps early memory is asked for
+constexpr std::uint32_t kAhead = 12;    // how many steps early memory is asked for
 constexpr std::size_t kKept = 1 << 12;  // a list up to this size keeps its memory for the next operation
 }  // namespace
 
@@ -111,7 +111,8 @@ void Conjunction::expand(const Layer& layer) {
     for (std::uint32_t side = 0; side < 2; ++side) {
       const Edge one = cofactor(pair.first, side), other = cofactor(pair.second, side);
       const Edge first = std::min(one, other), second = std::max(one, other);
-      if ((pair.branch[side] = at_once(first, second)) == kPending) unplaced_.push_back({first, second, 2 * index + side});
+      pair.branch[side] = at_once(first, second);
+      if (pair.branch[side] == kPending) unplaced_.push_back({first, second, 2 * index + side});
     }
   }
   for (std::size_t index = 0; index < unplaced_.size(); ++index) {

@@ -54,7 +54,9 @@ std::vector<Slope> gradient(const Diagram& diagram, std::vector<Chance> signals,
     reach[module.table.root] = 1;
     by_level.assign(module.inputs.size(), Slope{0, 0});
     continues.clear();
-    for (std::uint32_t input : module.inputs) continues.push_back(input < diagram.variables && diagram.continues[input]);
+    for (std::uint32_t input : module.inputs) {
+      continues.push_back(input < diagram.variables && diagram.continues[input]);
+    }
     for (std::size_t index = module.table.size; index-- > 2;) {
       watch.tick();
       const Row& row = table[index];
