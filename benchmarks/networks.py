@@ -1,6 +1,7 @@
 """Exact network reliability beside Graphillion, NetworkX and RePyability: `python -m benchmarks.networks`.
 
-Each run is a forked process with one thread, timed from the list of links to the answer. Every link works with 0.9.
+Each run is a forked process with one thread, timed in processor time from the list of links to the answer.
+Every link works with 0.9.
 """
 
 from __future__ import annotations
@@ -64,10 +65,10 @@ def measured(work: Callable[[], Any], patience: float = 60) -> Run | None:
         before, times = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
         while len(times) < 5 and sum(times) < 0.1:
             gc.collect()  # so that nothing of the last run can serve as a cache
-            start = time.perf_counter()
+            start = time.process_time()
             with lpm.resources(threads=1):
                 answer = work()
-            times.append(time.perf_counter() - start)
+            times.append(time.process_time() - start)
         sender.send(Run(min(times), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024, answer))
 
     receiver, sender = multiprocessing.Pipe(duplex=False)
@@ -172,7 +173,8 @@ def beside_graphillion(options: argparse.Namespace) -> None:
                 ratio = f"{'' if peer else 'over '}{seconds / plain.seconds:,.1f}"
                 row(case.name, *figures(plain), figures(shuffled)[0], *theirs, ratio)
     heading("Family", "Cases", "Geometric mean ratio", "Cases over 10 ms", "Their mean ratio", "Their least ratio")
-    for family, found in {**ratios, "All": [each for found in ratios.values() for each in found]}.items():
+    ratios["All"] = [each for found in ratios.values() for each in found]
+    for family, found in ratios.items():
         slow = [ratio for seconds, ratio in found if seconds > 0.01]
         summary = (f"{statistics.geometric_mean(slow):.1f}", f"{min(slow):.1f}") if slow else ("", "")
         row(family, len(found), f"{statistics.geometric_mean(ratio for _, ratio in found):.1f}", len(slow), *summary)

@@ -101,7 +101,10 @@ MEAN_NODES = 60
 """Nodes of the graphs over which an exact mean reliability is taken."""
 
 LISTED_SETS = 200_000
-"""Paths or cuts that a bound or a ranking may list one by one."""
+"""Paths or cuts that a ranking may list one by one."""
+
+MULTIPLIED_SETS = 2000
+"""Paths or cuts in an Esary-Proschan bound in Fractions or symbols."""
 
 STATES = 2000
 """States of a wear model, of a flow, or of the operands of a built-in many-state operation."""

@@ -7,11 +7,13 @@ from lpm.network.network import Network
 from lpm.network.parts import Link, Node
 
 if TYPE_CHECKING:
+    from lpm.network.bounds import esary_proschan, path_bound
     from lpm.network.bracket import Bracket
     from lpm.network.mesh import Mesh, figure_limits
     from lpm.network.multipole import Multipole, compare
     from lpm.network.path_counts import PathCounts, PathEstimate
     from lpm.network.poles import Poles
+    from lpm.network.ranks import rank_nodes, rank_paths
 
 # These are imported on first use, so that solving a network starts quickly.
 _HOMES = {
@@ -22,7 +24,11 @@ _HOMES = {
     "PathEstimate": "path_counts",
     "Poles": "poles",
     "compare": "multipole",
+    "esary_proschan": "bounds",
     "figure_limits": "mesh",
+    "path_bound": "bounds",
+    "rank_nodes": "ranks",
+    "rank_paths": "ranks",
 }
 
 __all__ = [
@@ -36,7 +42,11 @@ __all__ = [
     "PathEstimate",
     "Poles",
     "compare",
+    "esary_proschan",
     "figure_limits",
+    "path_bound",
+    "rank_nodes",
+    "rank_paths",
 ]
 
 

@@ -19,7 +19,7 @@ from lpm.logic.procedure import Procedure
 from lpm.logic.terms import Term
 from lpm.numeric import Chance
 
-_SEARCH_STEPS = 1e8
+_SEARCH_STEPS = 3e7
 """The most work in a search for the order of links: about a second."""
 
 
@@ -148,7 +148,7 @@ def sweeping(problem: _network.Problem, order: Sequence[int]) -> Iterator[None]:
     except MemoryError:
         width = problem.width(order)
         cause = f"the network is too wide to solve exactly: a sweep along its links holds {width} nodes at once"
-        way_out = "ask for System.estimate(), which needs no diagram"
+        way_out = "ask for System.estimate(), which works on any network"
         if width > _network.MOST_SLOTS:
             raise LimitError(f"{cause}, and the limit is {_network.MOST_SLOTS}; {way_out}") from None
         raise LimitError(f"{cause}, and {limits.memory_message('their states')}; or {way_out}") from None

@@ -6,6 +6,8 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from lpm.errors import ModelError, listing, warn
 from lpm.logic.terms import Term, all_of, element
 from lpm.network.connectivity import Connectivity
@@ -80,12 +82,8 @@ def with_data(system: System, data: Mapping[str, Mapping[str, Any]]) -> System:
 
 def whole_number(value: Any, name: str, least: int, most: int | None = None) -> int:
     """Check an argument that counts something."""
-    if (
-        isinstance(value, bool)
-        or not hasattr(value, "__index__")
-        or value < least
-        or (most is not None and value > most)
-    ):
+    is_whole = hasattr(value, "__index__") and not isinstance(value, bool | np.ndarray)
+    if not is_whole or value < least or (most is not None and value > most):
         span = f"from {least} up" if most is None else f"from {least} to {most}"
         raise ModelError(f"{name} must be a whole number {span}, not {value!r}")
     return operator.index(value)

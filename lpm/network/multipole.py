@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from itertools import chain, islice
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ from lpm.errors import LimitError, ModelError, listing
 from lpm.logic.terms import collection
 from lpm.network import partitions
 from lpm.network.criteria import whole_number
-from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_series, number, probability
+from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_series, is_symbolic, number, probability
 
 Vector: TypeAlias = NDArray[Any]
 """One probability for each state along the first axis: floats, or Fractions or SymPy expressions as objects."""
@@ -129,10 +130,10 @@ class Multipole:
 
     def __pow__(self, length: int) -> Multipole:
         """Return a chain of `length` independent copies, by repeated squaring."""
-        chain = self
+        product = self
         for bit in f"{whole_number(length, 'the length of a chain', least=1):b}"[1:]:
-            chain = chain * chain * self if bit == "1" else chain * chain
-        return chain
+            product = product * product * self if bit == "1" else product * product
+        return product
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not Multipole or type(self) is not Multipole:
@@ -273,7 +274,13 @@ def _product(first: Vector, second: Vector, outcomes: NDArray[np.intp], states: 
 
 
 def _tidied(vector: Vector) -> Vector:
-    """Expand formulas in one symbol, as `System.reliability` does, so that long chains stay readable."""
-    if vector.dtype == object and len({s for entry in vector for s in getattr(entry, "free_symbols", ())}) == 1:
-        return np.array([entry.expand() for entry in vector], dtype=object)
-    return vector
+    """Expand formulas in one or two symbols, so that chains stay short, and refuse others that grow too long."""
+    if not is_symbolic(vector[0]):
+        return vector
+    import sympy
+
+    parts = chain.from_iterable(map(sympy.preorder_traversal, vector))
+    symbols = list(islice((part for part in parts if part.is_Symbol), limits.FORMULA_SIZE + 1))
+    if len(symbols) > limits.FORMULA_SIZE:
+        raise LimitError(f"the product's formulas hold over {limits.FORMULA_SIZE:,} symbols; use fewer, or numbers")
+    return np.array([entry.expand() for entry in vector], dtype=object) if len(set(symbols)) <= 2 else vector

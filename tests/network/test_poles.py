@@ -123,6 +123,12 @@ def test_a_very_long_chain():
     assert chain.connected(["a", "b"]) == pytest.approx(np.exp(-1e-3))
 
 
+def test_a_product_of_formulas_cannot_grow_without_end():
+    section = K4.assign(link_p={f"x{n}": sympy.Symbol(f"q{n}") for n in range(1, 7)}).poles(POLES)
+    with pytest.raises(lpm.LimitError, match="symbols"):
+        section**50
+
+
 def test_join_at_any_poles():
     left = Network([("a", "b"), ("b", "c"), ("c", "a")]).assign(link_p=Fraction(1, 3))
     right = Network([("x", "z"), ("y", "z"), ("y", "w")]).assign(link_p=Fraction(1, 3))

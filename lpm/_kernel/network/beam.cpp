@@ -7,23 +7,51 @@
 
 namespace lpm::network {
 
+namespace {
+
+bool is_acyclic(const Problem& problem) {
+  std::vector<Indices> onward(problem.node_count);
+  Indices arriving(problem.node_count), ready;
+  for (std::size_t link = 0; link < problem.ends.size(); ++link) {
+    if (!problem.one_way[link]) return false;
+    onward[problem.ends[link].first].push_back(problem.ends[link].second);
+    ++arriving[problem.ends[link].second];
+  }
+  for (Index node = 0; node < problem.node_count; ++node)
+    if (arriving[node] == 0) ready.push_back(node);
+  for (std::size_t next = 0; next < ready.size(); ++next)
+    for (Index head : onward[ready[next]])
+      if (--arriving[head] == 0) ready.push_back(head);
+  return ready.size() == problem.node_count;
+}
+
+// The fifth root of the factor by which one more vertex on the frontier multiplies the states.
+double growth_of(const Problem& problem) {
+  if (!problem.links_fail) return 1.18;
+  if (problem.is_symmetric()) return 1.277;
+  return !problem.max_hops && is_acyclic(problem) ? 1.22 : 1.44;
+}
+
+}  // namespace
+
 StateCount::StateCount(const Problem& problem)
     : fails(problem.flags(problem.failing)), marks_of(problem.node_count), follows_routes_(!problem.is_symmetric()) {
   if (follows_routes_) {
     for (Index node : problem.sources) marks_of[node] = 1;
   } else if (problem.targets.size() + problem.sources.size() < problem.node_count || problem.has_poles()) {
-    for (Index node : problem.sources) marks_of[node] = 1;
+    if (!problem.has_poles()) marks_of[problem.sources[0]] = 1;  // the blocks of all sources share one mark
     for (Index node : problem.targets) marks_of[node] = 1;
   }
-  // Each vertex multiplies the states by about 3.4. Products round alike everywhere, which std::pow does not.
+  // Products round alike everywhere, which std::pow does not.
+  const double growth = growth_of(problem);
   by_width_.assign(std::min<std::size_t>(2 * problem.node_count + 1, 400) * (kVertex + 1), 1);
-  for (std::size_t width = 1; width < by_width_.size(); ++width) by_width_[width] = by_width_[width - 1] * 1.277;
+  for (std::size_t width = 1; width < by_width_.size(); ++width) by_width_[width] = by_width_[width - 1] * growth;
 }
 
 double StateCount::operator()(int width, Index marks) const {
   // Until a source is met no route is settled. Each terminal that is met may lie in any block.
   constexpr double kByTerminals[] = {1, 3, 7, 12, 16};
-  if (follows_routes_) width += marks == 0 ? width : width / 2;
+  if (follows_routes_ && marks == 0) width += width / 3;
   const double states = by_width_[std::min<std::size_t>(width, by_width_.size() - 1)];
   return follows_routes_ ? states : states * kByTerminals[std::min<Index>(marks, 4)];
 }

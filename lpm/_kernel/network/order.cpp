@@ -216,15 +216,23 @@ std::pair<Indices, double> search_order(const Problem& problem, double most_work
   const Folding folding(problem, states);
   Indices best;
   double least = 0;
+  const auto improves = [&](const Indices& junctions) {
+    Indices links = folding.unfold(junctions);
+    bool better = false;
+    for (int direction = 0; direction < 2; ++direction, std::reverse(links.begin(), links.end()))
+      if (const double cost = cost_of(problem, states, links); best.empty() || cost < least)
+        best = links, least = cost, better = true;
+    return better;
+  };
   Index start = kNone;
+  std::size_t best_beam = 1;
   for (std::size_t beam = 1; !folding.skeleton.nodes.empty(); beam *= 2) {
     const auto [junctions, work] = beam_search(folding.skeleton, states, beam, start, watch);
-    Indices links = folding.unfold(junctions);
-    for (int direction = 0; direction < 2; ++direction, std::reverse(links.begin(), links.end()))
-      if (const double cost = cost_of(problem, states, links); best.empty() || cost < least) best = links, least = cost;
+    if (improves(junctions)) best_beam = beam;
     // Where one order ends is a far corner of the graph, and a good place to start another.
     start = start == kNone ? junctions.back() : kNone;
     if (work < static_cast<double>(beam)) break;  // the beam held every beginning
+    if (work > most_work / 32 && beam >= 32 * best_beam) break;  // wider beams have long brought nothing
     if (work * kStatesPerLook > least || work > (least < kHopeless ? most_work : most_work / 100)) break;
   }
   return {with_nodes(problem, best), least};

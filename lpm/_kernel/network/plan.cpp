@@ -63,6 +63,7 @@ void Plan::track_frontier(const Problem& problem) {
     if (!step.is_node()) visit(step.head, true, !step.one_way);
     for (Index port : step.ports) visit(port, true, true);
   }
+  std::vector<int> growth(steps.size());
   Index last_target = 0, last_source = 0;
   for (Index vertex = 0; vertex < vertices.size(); ++vertex) {
     const Indices& times = visits[vertex];
@@ -70,13 +71,19 @@ void Plan::track_frontier(const Problem& problem) {
     if (times.empty()) continue;
     if (vertices[vertex].source) last_source = std::max(last_source, times.front());
     steps[times.front()].entering.push_back(vertex);
-    if (!vertices[vertex].pole) steps[times.back()].leaving.push_back(vertex);
+    const std::size_t first_link = steps[times.front()].is_node();
+    growth[times.front()] += 2;
+    for (std::size_t links : {2, 4}) ++growth[times[std::min(first_link + links, times.size()) - 1]];
+    if (vertices[vertex].pole) continue;
+    steps[times.back()].leaving.push_back(vertex);
+    growth[times.back()] -= 4;
   }
   for (Index node : problem.failing) {
     const std::size_t spare = vertices[node].pole ? 1 : 2;
     if (visits[node].size() >= spare) steps[visits[node][visits[node].size() - spare]].harmless.push_back(node);
   }
   for (Index time = 0; time < steps.size(); ++time) {
+    steps[time].breadth = (time ? steps[time - 1].breadth : 0) + growth[time];
     steps[time].targets_known = time >= last_target;
     steps[time].sources_to_come = time < last_source;
   }
@@ -95,7 +102,6 @@ void Plan::assign_slots() {
       free.push_back(vertices[vertex].slot);
       vertices[vertex].departure = departures++;
     }
-    step.width = slots - static_cast<Index>(free.size());
   }
   for (Vertex& vertex : vertices)
     if (vertex.pole) vertex.departure = departures++;

@@ -26,7 +26,9 @@ struct Step {
   Indices ports{}, entering{}, leaving{};
   Indices harmless{};  // failing vertices through which no new route can pass after this step
   bool targets_known = false, sources_to_come = false;
-  Index width = 0;  // of the frontier after this step
+  // Of the frontier after this step. A vertex counts from 2 to 4: the more of its links are decided, the more
+  // blocks it can lie in.
+  Index breadth = 0;
 
   bool is_node() const { return head == kNone; }
 };

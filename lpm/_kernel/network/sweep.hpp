@@ -12,20 +12,20 @@
 
 namespace lpm::network {
 
-// Gives up early on a sweep that is bound to outgrow its memory, from how the layers have grown with the width so far.
-// The logarithm of the number of partitions grows faster than the width, so a straight line errs on the hopeful side.
+// Gives up early on a sweep that is bound to outgrow its memory, from how the layers have grown with the frontier.
+// The logarithm of the number of partitions grows faster than its breadth, so a straight line errs on the hopeful side.
 class Forecast {
  public:
   Forecast(const Plan& plan, std::size_t kept_per_state) : plan_(plan), kept_per_state_(kept_per_state) {}
 
   void check(std::size_t time, std::size_t states, std::size_t layer_bytes, const Watch& watch) {
-    widest_ = std::max(widest_, plan_.steps[time].width);
+    widest_ = std::max(widest_, plan_.steps[time].breadth);
     if (states < next_check_) return;
     next_check_ = states + states / 4;
     double peak = 0, total = 0;
     for (std::size_t later = time; later < plan_.steps.size(); ++later) {
-      if (plan_.steps[later].width < widest_) continue;
-      const double expected = std::pow(states, 1.0 * plan_.steps[later].width / widest_);
+      if (plan_.steps[later].breadth < widest_) continue;
+      const double expected = std::pow(states, 1.0 * plan_.steps[later].breadth / widest_);
       peak = std::max(peak, expected);
       total += expected;
     }
