@@ -11,6 +11,7 @@ import numpy as np
 
 from lpm.diagram.circuit import Kind
 from lpm.diagram.part import Part
+from lpm.logic.search import by_distance
 
 _MOST_DEPENDENCES = 3_000_000
 _WIDE = 16
@@ -34,6 +35,7 @@ def candidate_orders(part: Part) -> Iterator[list[int]]:
     yield force(part, lightest_first)
     yield adaptive_search(part, above, lambda number, new, _: (new, weight[number])) if above else lightest_first
     yield depth_first(part, [-each for each in weight])
+    yield force(part, breadth_first(part))
 
 
 def adaptive_search(
@@ -91,6 +93,25 @@ def _gates_above(part: Part) -> list[list[int]] | None:
         for leaf in below[number]:
             above[leaf].append(number)
     return above
+
+
+def breadth_first(part: Part) -> list[int]:
+    """List the leaves by their distance from one end of the circuit, which suits a long and narrow one.
+
+    The root is left out of the search, and so are wide gates, since they would bring everything close together.
+    """
+    neighbours: list[list[int]] = [[] for _ in part.gates]
+    for number in part.inner[:-1]:
+        if len(inputs := part.gates[number].inputs) <= _WIDE:
+            for wire in inputs:
+                neighbours[number].append(wire >> 1)
+                neighbours[wire >> 1].append(number)
+    order: dict[int, None] = {}
+    for leaf in range(1, len(part.leaves) + 1):
+        if leaf not in order:
+            far_end = by_distance(neighbours, leaf)[-1]
+            order.update(dict.fromkeys(by_distance(neighbours, far_end)))
+    return [number for number in order if 0 < number <= len(part.leaves)]
 
 
 def force(part: Part, start: Sequence[int]) -> list[int]:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
 from lpm.errors import ModelError, listing, warn
+from lpm.logic.search import by_distance, strong_components
 from lpm.logic.terms import FALSE, Op, Rows, Term, element, element_names, fold, from_rows, substitute, to_rows, walk
 
 T = TypeVar("T")
-Vertex = TypeVar("Vertex", bound=Hashable)
 
 
 def slot(position: int) -> Term:
@@ -125,41 +124,6 @@ def solve(equations: Mapping[str, Term]) -> dict[str, Term]:
     return {name: solved[element(name)] for name in equations}
 
 
-def strong_components(successors: Mapping[Vertex, Iterable[Vertex]]) -> Iterator[list[Vertex]]:
-    """Yield the strongly connected components of a graph, each after all those that it reaches (Tarjan's method).
-
-    NetworkX has this too, but a numeric answer must not wait for its import.
-    """
-    rank = {vertex: index for index, vertex in enumerate(successors)}
-    finished = len(rank)
-    lowest: dict[Vertex, int] = {}
-    path: list[Vertex] = []
-    for start in successors:
-        if start in lowest:
-            continue
-        lowest[start] = 0
-        path.append(start)
-        stack = [(start, 0, iter(successors[start]))]
-        while stack:
-            vertex, depth, remaining = stack[-1]
-            for successor in remaining:
-                if successor not in lowest:
-                    lowest[successor] = len(path)
-                    stack.append((successor, len(path), iter(successors[successor])))
-                    path.append(successor)
-                    break
-                lowest[vertex] = min(lowest[vertex], lowest[successor])
-            else:
-                stack.pop()
-                if lowest[vertex] == depth:
-                    component = sorted(path[depth:], key=rank.__getitem__)
-                    del path[depth:]
-                    lowest.update(dict.fromkeys(component, finished))
-                    yield component
-                else:
-                    lowest[stack[-1][0]] = min(lowest[stack[-1][0]], lowest[vertex])
-
-
 def _may_hold(terms: Sequence[Term], dead: set[str]) -> list[bool]:
     """Tell which terms are not plainly false. Subtler cases, such as a & ~a, are left to the diagram."""
 
@@ -185,7 +149,7 @@ def _close_cycle(equations: dict[str, Term], dead: set[str]) -> list[Term]:
         )
     # Inputs in the order of a search from the fed outputs make a good variable order.
     fed = [cycle.evaluate(i, [False] * len(equations) + possible, gate_holds) for i in range(len(equations))]
-    order = [cycle.names[index] for index in _breadth_first(cycle.readers, fed.index(True) if any(fed) else 0)]
+    order = [cycle.names[index] for index in by_distance(cycle.readers, fed.index(True) if any(fed) else 0)]
     cycle, inputs = _cut_out({name: equations[name] for name in order})
     whole = Term(Op.CYCLE, inputs, cycle)
     outputs = {name: Term(Op.OUTPUT, (whole,), index) for index, name in enumerate(order)}
@@ -210,14 +174,3 @@ def _cut_out(equations: dict[str, Term]) -> tuple[Cycle, tuple[Term, ...]]:
                 )
             inside[part] = Term(part.op, tuple(map(placed, part.args)), part.detail)
     return Cycle(tuple(equations), tuple(map(placed, equations.values()))), tuple(inputs)
-
-
-def _breadth_first(successors: Sequence[Sequence[int]], start: int) -> list[int]:
-    reached = {start: None}
-    queue = deque([start])
-    while queue:
-        for successor in successors[queue.popleft()]:
-            if successor not in reached:
-                reached[successor] = None
-                queue.append(successor)
-    return list(reached)

@@ -142,3 +142,11 @@ def test_shuffling_the_inputs_of_a_real_tree_changes_nothing(name):
     assert other.elements != element_names(system.term)
     assert other.unreliability(q=0.01) == pytest.approx(system.unreliability(q=0.01), rel=1e-12)
     assert other.minimal_cuts().count() == system.minimal_cuts().count()
+
+
+def test_a_long_and_narrow_system_is_found_out_however_it_is_listed():
+    rng = random.Random(3)
+    paths = [[f"x{index}" for index in rng.sample(range(start, start + 8), 4)] for start in [*range(150)] * 2]
+    with lpm.resources(memory="64 MB"):
+        listed_at_random = lpm.System.from_paths(rng.sample(paths, len(paths))).reliability(p=0.2)
+        assert listed_at_random == pytest.approx(lpm.System.from_paths(paths).reliability(p=0.2), rel=1e-12)
