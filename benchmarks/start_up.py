@@ -13,10 +13,11 @@ from pathlib import Path
 EXAMPLES = Path(__file__).parent.parent / "lpm" / "examples"
 ROUNDS = 21
 _COMMAND = ["-c", "import sys; from lpm.cli import main; sys.exit(main())", "analyze"]
+_FILES = ["cooling.xml", "ship.toml", "backbone.gml", "campus.csv", "pumping.toml"]
 CASES = {
     'python -c "import numpy"': ["-c", "import numpy"],
     'python -c "import lpm"': ["-c", "import lpm"],
-    **{f"lpm analyze {name}": [*_COMMAND, str(EXAMPLES / name)] for name in ["cooling.xml"]},
+    **{f"lpm analyze {name}": [*_COMMAND, str(EXAMPLES / name)] for name in _FILES},
 }
 
 

@@ -114,14 +114,23 @@ def _run(name: str, words: list[str]) -> None:
     with warnings.catch_warnings(record=True) as notes, progress(parser.prog):
         warnings.simplefilter("always", ModelWarning)
         try:
-            answer = command.run(arguments)
-            answer = output.delivered(answer, arguments)
+            _keep_inputs(arguments)
+            answer = output.delivered(command.run(arguments), getattr(arguments, "output", None))
         except (ModelError, LimitError) as error:
             kind = LimitError if isinstance(error, LimitError) else ModelError
             raise kind(_in_flags(str(error), parser.flags)) from None
     for note in dict.fromkeys(str(note.message) for note in notes):
         output.say(f"note: {_in_flags(note, parser.flags)}")
     output.show(answer, as_json=arguments.json)
+
+
+def _keep_inputs(arguments: argparse.Namespace) -> None:
+    """Refuse to write over a file that is being read."""
+    given = vars(arguments)
+    read = [path for path in [*given.get("files", ()), given.get("options")] if path and os.path.exists(path)]
+    for path in filter(None, [given.get("output"), given.get("save")]):
+        if os.path.exists(path) and any(os.path.samefile(path, other) for other in read):
+            raise ModelError(f"{path} is one of the files to be read; write to another")
 
 
 def _in_flags(message: str, flags: list[str]) -> str:

@@ -52,10 +52,10 @@ def add_network(parser: ArgumentParser, *, criterion: bool = True) -> None:
 
 def add_system(parser: ArgumentParser) -> None:
     """Declare everything that `system` reads."""
-    given: dict[str, Any] = {"action": "append", "type": values.named_probability}
+    repeated: dict[str, Any] = {"action": "append", "type": values.named_probability}
     flag = parser.add_argument_group("element data, in place of the file's").add_argument
-    flag("--p", **given, metavar="[NAME=]P", help="the probability of working, of one element or of all")
-    flag("--q", **given, metavar="[NAME=]Q", help="the probability of failing; both flags may be repeated")
+    flag("--p", **repeated, metavar="[NAME=]P", help="the probability of working, of one element or of all")
+    flag("--q", **repeated, metavar="[NAME=]Q", help="the probability of failing; both flags may be repeated")
     add_network(parser)
     add_files(parser)
 
@@ -67,9 +67,14 @@ def add_time(parser: ArgumentParser) -> None:
     )
 
 
+def steps(t: float | None) -> float | None:
+    """Return a time for `valm`, whose wear takes only whole numbers of steps."""
+    return int(t) if t is not None and t.is_integer() else t
+
+
 def settings(arguments: Namespace) -> dict[str, Any]:
     """Return the flags that the loaders take."""
-    return {**_given(arguments, _SETTINGS), "columns": dict(arguments.column) if arguments.column else None}
+    return {**given(arguments, _SETTINGS), "columns": dict(arguments.column) if arguments.column else None}
 
 
 def reading(arguments: Namespace) -> formats.Reading:
@@ -91,10 +96,12 @@ def as_system(model: Any, arguments: Namespace) -> System:
     """Return the system of a model that has been read, with the data of the flags."""
     if is_many_state(model):
         raise ModelError(f"{arguments.files[0]} holds a many-state model, and this needs two states; see lpm states")
-    if is_network(model):
-        model = _criterion(with_network_data(model, arguments), arguments)
+    if given(arguments, (*_CRITERION, *_NETWORK_DATA)) and is_network(network := network_behind(model)):
+        model = _criterion(with_network_data(network, arguments), arguments, model)
+    elif is_network(model):
+        model = model.all_terminal()
     else:
-        refuse(arguments, (*_CRITERION, *_NETWORK_DATA), "a network that has no criterion yet")
+        refuse(arguments, (*_CRITERION, *_NETWORK_DATA), "a network")
     found = model if isinstance(model, System) else System(model)
     everywhere, named = _element_data(arguments)
     return found.assign(**everywhere).assign(**named) if everywhere or named else found
@@ -119,21 +126,31 @@ def adjusted(model: Any, arguments: Namespace) -> Any:
     if is_many_state(model):
         refuse(arguments, ("p", "q", *_CRITERION, *_NETWORK_DATA), "a two-state model")
         return model
-    if _given(arguments, ("p", "q", *_CRITERION)) or (_given(arguments, _NETWORK_DATA) and not is_network(model)):
+    if given(arguments, ("p", "q", *_CRITERION)) or (given(arguments, _NETWORK_DATA) and not is_network(model)):
         return as_system(model, arguments)
     return with_network_data(model, arguments) if is_network(model) else model
 
 
+def network_behind(model: Any) -> Any:
+    """Return the network of a system that is no more than a criterion on it, and any other model as it is."""
+    if not isinstance(model, System) or not is_network(model._origin):
+        return model
+    from lpm.network.criteria import system_of
+
+    network: Any = model._origin
+    return network if system_of(network, model.term) == model else model
+
+
 def with_network_data(network: Network, arguments: Namespace) -> Network:
     """Return a network with the data of the flags."""
-    data = _given(arguments, _NETWORK_DATA)
+    data = given(arguments, _NETWORK_DATA)
     return network.assign(**data) if data else network
 
 
 def refuse(arguments: Namespace, flags: Iterable[str], meant_for: str) -> None:
     """Refuse a flag that would have no effect, since its user expects one."""
-    if unused := next(iter(_given(arguments, flags)), None):
-        raise ModelError(f"--{unused.replace('_', '-')} is for {meant_for}, which {arguments.files[0]} is not")
+    if unused := next(iter(given(arguments, flags)), None):
+        raise ModelError(f"--{unused.replace('_', '-')} is for {meant_for}, and does not apply here")
 
 
 def is_network(model: object) -> bool:
@@ -146,22 +163,27 @@ def is_many_state(model: object) -> bool:
     return type(model).__module__.partition(".")[0] == "valm"
 
 
-def _given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
+def given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
+    """Return those of the flags that were given, with their values."""
     return {flag: value for flag in flags if (value := getattr(arguments, flag, None)) is not None}
 
 
-def _criterion(network: Network, arguments: Namespace) -> System:
-    terminals = arguments.terminals or network.nodes
-    if arguments.sources:
-        return network.supplied(sources=arguments.sources, consumers=terminals, max_hops=arguments.max_hops)
-    return network.k_terminal(terminals, max_hops=arguments.max_hops)
+def _criterion(network: Network, arguments: Namespace, stated: Any) -> System:
+    """Return the system for the flags. Unless they name nodes, a file's own `stated` system gives those."""
+    terminals, sources, hops = arguments.terminals or network.nodes, arguments.sources, arguments.max_hops
+    if isinstance(stated, System) and not arguments.terminals:
+        graph = stated.term.detail
+        terminals = [network.nodes[number] for number in graph.targets]
+        sources = sources or [network.nodes[number] for number in graph.sources]
+        hops = graph.max_hops if hops is None else hops
+    return network.supplied(sources=sources or terminals[:1], consumers=terminals, max_hops=hops)
 
 
 def _element_data(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the arguments of `assign` for all elements, and those for the named ones, which win."""
     everywhere: dict[str, Any] = {}
     named: dict[str, Any] = {}
-    for keyword, pairs in _given(arguments, ("p", "q")).items():
+    for keyword, pairs in given(arguments, ("p", "q")).items():
         for name, value in pairs:
             if name is None:
                 everywhere[keyword] = value

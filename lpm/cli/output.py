@@ -8,12 +8,21 @@ import math
 import sys
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lpm import limits
+from lpm.cli import values
+from lpm.errors import LimitError
+
 _DIGITS = 10
+
+
+class Unrounded(float):
+    """A number that is printed with all its digits, as a bound must be to stay one."""
 
 
 class Table(NamedTuple):
@@ -25,16 +34,58 @@ class Table(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """Named `facts` and perhaps a table. A person gets `text` in their place, if there is one."""
+    """Named `facts` and perhaps a table. A person gets `text` in their place, if there is one.
+
+    Bytes are the content of a file, and keep their encoding whatever the console's is.
+    """
 
     facts: Mapping[str, Any]
     table: Table | None = None
-    text: str | None = None
+    text: str | bytes | None = None
 
 
-def delivered(answer: Answer, arguments: argparse.Namespace) -> Answer:
-    """Return the answer."""
-    return answer
+def checked_rows(count: int, flag: str) -> int:
+    """Refuse a table that is over the stated limit, before it is computed."""
+    if count > limits.TABLE_ROWS:
+        raise LimitError(f"a table has at most {limits.TABLE_ROWS:,} rows (limits.TABLE_ROWS); pass a lower {flag}")
+    return count
+
+
+def table_of(frame: Any, name: str, index: str) -> Table:
+    """Return the table of a DataFrame, with its index as the first column."""
+    return Table(name, [index, *map(str, frame.columns)], list(frame.itertuples(name=None)))
+
+
+def add_table_file(parser: argparse.ArgumentParser) -> None:
+    """Declare the file that takes a command's table."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=values.file_of(".csv", ".tsv", ".xlsx", ".json"),
+        metavar="FILE",
+        help="write the table to a .csv, .tsv, .xlsx or .json file",
+    )
+
+
+def delivered(answer: Answer, path: str | None) -> Answer:
+    """Write the table of an answer to its file, if one was asked for, and return what is left to print."""
+    if path is None or answer.table is None:
+        return answer
+    from lpm.formats import save
+
+    _, columns, rows = answer.table
+    records = [dict(zip(columns, map(_for_file, row), strict=True)) for row in rows]
+    if not records:
+        import pandas
+
+        records = pandas.DataFrame(columns=list(columns))
+    save(records, path)
+    return Answer({**answer.facts, "written": path})
+
+
+def _for_file(value: Any) -> Any:
+    # The writers put a set of names into one cell, in a form that the reader of paths and cuts takes.
+    return frozenset(value) if isinstance(value, list) else _cell(value) if isinstance(value, tuple) else value
 
 
 def show(answer: Answer, *, as_json: bool) -> None:
@@ -43,8 +94,11 @@ def show(answer: Answer, *, as_json: bool) -> None:
         table = answer.table
         rows = {table.name: [dict(zip(table.columns, row, strict=True)) for row in table.rows]} if table else {}
         print(json.dumps(_plain({**answer.facts, **rows}), allow_nan=False))
+    elif isinstance(answer.text, bytes) and hasattr(sys.stdout, "buffer") and not sys.stdout.isatty():
+        sys.stdout.buffer.write(answer.text)
     elif answer.text is not None:
-        print(answer.text.rstrip("\n"))
+        text = answer.text.decode() if isinstance(answer.text, bytes) else answer.text
+        print("\n".join(map(_printable, text.rstrip("\n").split("\n"))))
     else:
         for line in _lines(answer):
             print(line)
@@ -57,6 +111,7 @@ def say(message: str) -> None:
 
 def _lines(answer: Answer) -> Iterator[str]:
     facts = [[key.replace("_", " "), _cell(value)] for key, value in answer.facts.items() if value is not None]
+    facts = [fact for fact in facts if fact[1]]
     yield from _aligned(facts)
     if answer.table and answer.table.rows:
         yield from [""] if facts else []
@@ -87,13 +142,13 @@ def _cell(value: Any) -> str:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float | Fraction):
+    if isinstance(value, float | Fraction) and not isinstance(value, Unrounded):
         return f"{float(value):.{_DIGITS}g}"
     if isinstance(value, Mapping):
         return ", ".join(f"{_cell(key)} {_cell(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         return ", ".join(f"{{{_cell(item)}}}" if isinstance(item, list | tuple) else _cell(item) for item in value)
-    return _printable(str(value))
+    return _printable(str(_written_out(value)))
 
 
 def _printable(text: str) -> str:
@@ -113,4 +168,9 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, float | Fraction):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
-    return value if isinstance(value, str | int | None) else str(value)
+    return _written_out(value) if isinstance(value, str | int | None) else str(value)
+
+
+def _written_out(value: Any) -> Any:
+    """Python refuses to print or to read an int of over 4300 digits, so such a count becomes text."""
+    return str(Decimal(value)) if isinstance(value, int) and value.bit_length() > 14_000 else value

@@ -17,7 +17,12 @@ _stages: ContextVar[list[str]] = ContextVar("stages")
 
 def stage(doing: str) -> None:
     """Say what the running command is doing now."""
-    _stages.get([]).append(doing)
+    _stages.get([])[:] = [doing]
+
+
+def counted(done: int, total: int) -> None:
+    """Say how far the sampling has come."""
+    stage(f"sampling, {done:,} of {total:,}")
 
 
 @contextmanager

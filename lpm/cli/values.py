@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
+import os
 from argparse import ArgumentTypeError
-from decimal import Decimal, InvalidOperation
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from lpm.errors import suggestion
 
 
 def amount(word: str) -> float:
@@ -33,7 +37,7 @@ def probability(word: str) -> float:
     try:
         # In floats 99.9 / 100 is not 0.999.
         value = amount(str(Decimal(word[:-1]).scaleb(-2)) if word.endswith("%") else word)
-    except (InvalidOperation, ArithmeticError):
+    except ArithmeticError:
         raise ArgumentTypeError(f"{word!r} is not a number") from None
     if value > 1:
         hint = f"; for a percentage write {word}%" if value <= 100 and "%" not in word else ""
@@ -72,3 +76,40 @@ def names(word: str) -> list[str]:
     if not found or "" in found:
         raise ArgumentTypeError(f"{word!r} is not a list of names such as A,B")
     return found
+
+
+def numbers(word: str) -> list[float]:
+    """Read numbers that are separated by commas."""
+    try:
+        found = [float(each) for each in word.split(",")]
+    except ValueError:
+        found = [math.nan]
+    if not all(map(math.isfinite, found)):
+        raise ArgumentTypeError(f"{word!r} is not a list of numbers such as 0,10,2.5")
+    return found
+
+
+def some_of(known: Sequence[str]) -> Callable[[str], list[str]]:
+    """Return a reader of fixed words that are separated by commas."""
+
+    def words(word: str) -> list[str]:
+        found = [name.lower().replace("-", "_") for name in names(word)]
+        if unknown := [name for name in found if name not in known]:
+            hint = suggestion(unknown[0], known) or f"; use {', '.join(known)}"
+            raise ArgumentTypeError(f"{unknown[0]!r} is unknown{hint}")
+        return found
+
+    return words
+
+
+def file_of(*suffixes: str) -> Callable[[str], str]:
+    """Return a reader of the path of a file to write. A wrong one is better found before the work than after."""
+
+    def path(word: str) -> str:
+        if os.path.splitext(word)[1].lower() not in suffixes:
+            raise ArgumentTypeError(f"{word!r} must end in {' or '.join(suffixes)}")
+        if not os.path.isdir(os.path.dirname(word) or "."):
+            raise ArgumentTypeError(f"the folder of {word!r} does not exist")
+        return word
+
+    return path

@@ -10,8 +10,9 @@ from typing import Any
 from lpm.errors import listing
 from lpm.formats.model_file.entry import Entry
 from lpm.formats.model_file.layout import Section
-from lpm.logic.equations import Cycle, slot, strong_components
+from lpm.logic.equations import Cycle, slot
 from lpm.logic.origins import Equations, FaultTree
+from lpm.logic.search import strong_components
 from lpm.logic.terms import FALSE, TRUE, Op, Term, element, element_names, fold, substitute, walk
 from lpm.logic.text import quote, write
 

@@ -195,7 +195,9 @@ def _completed(document: dict[str, Any], plain: System, system: System) -> dict[
         document["system"]["elements"] = names
     if groups := _beyond(system._structure.groups, plain._structure.groups):
         known = set(system.elements)
-        document["system"]["incompatible"] = [[_event_text(*event, known) for event in group] for group in groups]
+        document["system"]["incompatible"] = [
+            [_event_text(name, works, known) for name, works in group] for group in groups
+        ]
     causes = Section(
         (c.name, data.written_common_cause(c)) for c in _beyond(system._common_causes, plain._common_causes)
     )

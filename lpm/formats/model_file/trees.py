@@ -127,10 +127,10 @@ def _part(entry: Entry, trees: Mapping[str, valm.Tree]) -> valm.Tree:
     with entry.blamed():
         if word in _LIBRARY:
             operation, readers = _LIBRARY[word]
-            return operation(operands, **read_keys(entry.table(["operation", "of", *readers]), readers))
+            return operation(*operands, **read_keys(entry.table(["operation", "of", *readers]), readers))
         if word == "rule":
             return valm.Rule(**read_keys(entry.table(["operation", "of", *_RULE]), _RULE, required=("table",)))(
-                operands
+                *operands
             )
         return {"flow": _flow, "monotone": _monotone, "constant": _constant}[word](entry, operands)
 
@@ -142,10 +142,10 @@ def _formula(entry: Entry, trees: Mapping[str, valm.Tree]) -> valm.Tree:
                 entry.fail(f"there is no component or part {part.name!r}{suggestion(part.name, trees)}")
             return trees[part.name]
         if part.op is Op.AT_LEAST:
-            return valm.K_OF_N(operands, k=part.detail)
+            return valm.K_OF_N(*operands, k=part.detail)
         if part.op not in (Op.AND, Op.OR):
             entry.fail(f"a tree's formula holds & (MAX), | (MIN) and at_least, but not {part!r}")
-        return (valm.MAX if part.op is Op.AND else valm.MIN)(operands)
+        return (valm.MAX if part.op is Op.AND else valm.MIN)(*operands)
 
     term = entry.formula()
     with entry.blamed():
@@ -173,7 +173,7 @@ def _monotone(entry: Entry, operands: list[valm.Tree]) -> valm.Tree:
     positions = [str(position) for position in range(len(operands))]
     if set(element_names(system.term)) != set(positions) or not system._structure.is_monotone:
         model.fail(f"this must be a monotone system of the elements {listing(positions)}, which stand for the operands")
-    return Monotone(system.term)(operands)
+    return Monotone(system.term)(*operands)
 
 
 def _constant(entry: Entry, _: list[valm.Tree]) -> valm.Tree:
