@@ -10,7 +10,7 @@ import re
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from enum import Enum
-from typing import Any, NoReturn, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeVar, overload
 from weakref import WeakValueDictionary
 
 from lpm.errors import ModelError
@@ -157,15 +157,26 @@ def odd_of(terms: Iterable[Term]) -> Term:
     return _gate(Op.XOR, terms, FALSE)
 
 
-def at_least(k: int, terms: Iterable[Term | str]) -> Term:
+@overload
+def at_least(k: int, terms: Iterable[Term | str | bool]) -> Term: ...
+@overload
+def at_least(k: int, terms: Iterable[object]) -> Any: ...
+def at_least(k: int, terms: Iterable[object]) -> Any:
     """Return the term that works when `k` or more of the terms **work**. A string is the name of an element.
 
-    A system that fails when f of n parts fail is `at_least(n - f + 1, parts)`.
+    A system that fails when f of n parts fail is `at_least(n - f + 1, parts)`. If there are Systems among the terms,
+    the result is a `System` with their data.
 
     >>> at_least(2, ["a", "b", "c"])
     at_least(2, a, b, c)
     """
-    args = tuple(item if isinstance(item, Term) else element(item) for item in collection(terms, "terms"))
+    items: list[Any] = [element(item) if isinstance(item, str) else item for item in collection(terms, "terms")]
+    for item in items:
+        if hasattr(item, "_joined"):
+            return item._joined(lambda *args: at_least(k, args), items)
+        if not isinstance(item, Term | bool):
+            raise ModelError(f"at_least takes terms, names of elements and Systems, not {item!r}")
+    args = tuple(Term(Op.CONSTANT, (), item) if isinstance(item, bool) else item for item in items)
     if isinstance(k, bool) or not hasattr(k, "__index__") or not 0 <= k <= len(args):
         raise ModelError(f"at_least needs a whole k from 0 to {len(args)}, the number of its terms, not {k!r}")
     return Term(Op.AT_LEAST, args, operator.index(k)) if args else TRUE

@@ -115,8 +115,12 @@ class Construction(Base):
     def _combined(cls, operator: Callable[[Term, Term], Term], *sides: object) -> Self:
         if not all(isinstance(side, Base | Term | bool) for side in sides):
             return NotImplemented
-        left, right = (side if isinstance(side, Base) else cls(side) for side in sides)
-        return cls._of(operator(left._structure.term, right._structure.term), parts=[left, right])
+        return cls._joined(operator, sides)
+
+    @classmethod
+    def _joined(cls, gate: Callable[..., Term], inputs: Iterable[object]) -> Self:
+        parts = [each if isinstance(each, Base) else cls(each) for each in inputs]
+        return cls._of(gate(*(part._structure.term for part in parts)), parts=parts)
 
 
 def solved(written: Equations) -> Term:

@@ -101,6 +101,7 @@ def test_systems_combine_with_their_data():
     assert (first & ~second).reliability() == 0.125
     assert (first ^ second).reliability() == 0.25
     assert (lpm.elements("d")[0] & first).reliability(p={"d": 0.5}) == 0.125
+    assert lpm.at_least(2, [first, second, "a", False]).reliability() == 0.375
     with pytest.raises(lpm.ModelError, match="'a'"):
         first & second.assign(p={"a": 0.9})
 
