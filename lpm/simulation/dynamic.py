@@ -19,7 +19,7 @@ from lpm.laws.process import Process
 from lpm.numeric import Chance, is_symbolic
 from lpm.simulation import intervals
 from lpm.simulation.arguments import positive, whole
-from lpm.simulation.histories import SAME_TIME, Behaviour, Floats, Histories, behaviours
+from lpm.simulation.histories import SAME_TIME, Behaviour, Floats, Histories, Indices, behaviours
 from lpm.simulation.intervals import Estimate
 from lpm.simulation.program import Program, assemble, variable_names, word_circuit
 from lpm.simulation.tasks import Settings, Workers, end_if_abandoned, pieces, stream
@@ -125,6 +125,25 @@ class Simulation:
         )
 
 
+class _Grid(NamedTuple):
+    """The times 0, step, 2 step and so on, and last the horizon itself."""
+
+    horizon: float
+    step: float
+
+    @property
+    def steps(self) -> int:
+        return math.ceil(self.horizon / self.step * (1 - SAME_TIME))
+
+    def times(self) -> Floats:
+        return np.append(self.step * np.arange(self.steps), self.horizon)
+
+    def first_from(self, moments: Floats) -> Indices:
+        """Return the place of the first time that is not before each moment."""
+        places = np.minimum(np.ceil(moments / (self.step * (1 + SAME_TIME))), self.steps).astype(np.intp)
+        return np.where(moments < _just_after(self.horizon), places, self.steps + 1)
+
+
 class _Model(NamedTuple):
     program: Program
     behaviours: dict[Behaviour, list[int]]
@@ -189,17 +208,17 @@ def simulate(
     confidence, seed, executor, progress = settings
     if (horizon / step + runs) * _BYTES_PER_TIME > limits.memory_budget():
         raise LimitError(limits.memory_message(f"{runs:,} runs at {horizon / step:.3g} times") + ", or take fewer")
-    model, times = _Model.of(structure, data), _grid(horizon, step)
+    model, grid = _Model.of(structure, data), _Grid(horizon, step)
     size = model.runs_in_piece(horizon)
-    changes, firsts, downtimes = np.zeros(len(times) + 1, dtype=np.int64), [], []
+    changes, firsts, downtimes = np.zeros(grid.steps + 2, dtype=np.int64), [], []
     with Workers(executor, progress, "Simulating", threaded=True) as workers:
-        arguments = ((model, horizon, step, seed, *piece) for piece in pieces(runs, size))
+        arguments = ((model, grid, seed, *piece) for piece in pieces(runs, size))
         for places, counts, first, downtime in workers.map(_follow, arguments, math.ceil(runs / size)):
             changes[places] += counts
             firsts.append(first)
             downtimes.append(downtime)
     first_failure = FirstFailure(np.concatenate(firsts), horizon, confidence, seed)
-    return Simulation(times, first_failure, np.cumsum(changes[:-1]), np.concatenate(downtimes))
+    return Simulation(grid.times(), first_failure, np.cumsum(changes[:-1]), np.concatenate(downtimes))
 
 
 def simulate_first_failure(
@@ -222,31 +241,28 @@ def simulate_first_failure(
     return FirstFailure(times, horizon, confidence, seed)
 
 
-def _grid(horizon: float, step: float) -> Floats:
-    """Return 0, step, 2 step and so on, and last the horizon itself."""
-    return np.append(step * np.arange(math.ceil(horizon / step * (1 - SAME_TIME))), horizon)
-
-
 def _follow(
-    model: _Model, horizon: float, step: float, seed: int, number: int, count: int
-) -> tuple[NDArray[np.intp], NDArray[np.int32], Floats, Floats]:
+    model: _Model, grid: _Grid, seed: int, number: int, count: int
+) -> tuple[Indices, NDArray[np.int32], Floats, Floats]:
     """Return where on the grid the number of failed runs changes, by how much, and each run's own figures."""
-    runs = _Runs(model, count, stream(seed, number))
-    times = _grid(horizon, step) * (1 + SAME_TIME)
-    end = float(np.nextafter(times[-1], np.inf))
-    changes, downtimes = np.zeros(len(times) + 1, dtype=np.int32), np.zeros(count)
+    runs, end = _Runs(model, count, stream(seed, number)), _just_after(grid.horizon)
+    changes, downtimes = np.zeros(grid.steps + 2, dtype=np.int32), np.zeros(count)
     while runs.now < end:
         failed, starts, ends = runs.advance(min(runs.now + model.window(count), end))
-        np.add.at(changes, np.searchsorted(times, starts), np.int32(1))
-        np.add.at(changes, np.searchsorted(times, ends), np.int32(-1))
-        np.add.at(downtimes, failed, np.minimum(ends, horizon) - np.minimum(starts, horizon))
+        np.add.at(changes, grid.first_from(starts), np.int32(1))
+        np.add.at(changes, grid.first_from(ends), np.int32(-1))
+        np.add.at(downtimes, failed, np.minimum(ends, grid.horizon) - np.minimum(starts, grid.horizon))
     places = np.flatnonzero(changes)
     return places, changes[places], runs.first_failures, downtimes
 
 
+def _just_after(time: float) -> float:
+    return math.nextafter(time * (1 + SAME_TIME), math.inf)
+
+
 def _until_failure(model: _Model, horizon: float, seed: int, number: int, count: int) -> Floats:
     runs = _Runs(model, count, stream(seed, number))
-    end = float(np.nextafter(horizon * (1 + SAME_TIME), np.inf))
+    end = _just_after(horizon)
     left, span = count, model.window(count) / 64
     while left:
         upcoming = runs.next_switch()

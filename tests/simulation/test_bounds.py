@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import lpm
+from lpm.network.connectivity import Connectivity
 from lpm.simulation import bounds
 from tests.shared_data import shared_cases, shared_json, shared_path
 from tests.simulation.models import BRIDGE, KINDS, grid
@@ -56,6 +57,16 @@ def test_a_network_too_wide_for_the_budget_is_bounded_within_it():
     with lpm.resources(memory="16 MB"):
         assert_encloses(system.bounds(), exact)
         assert grid(16).all_terminal().bounds(q=1e-5).gap <= 0.01
+
+
+def test_a_network_too_wide_for_any_sweep_is_bounded_as_a_cycle(monkeypatch):
+    def refuse(*_):
+        raise lpm.LimitError("too wide")
+
+    system = grid(4).all_terminal().assign(q=0.01)
+    monkeypatch.setattr(Connectivity, "bounding_tables", refuse)
+    assert_encloses(found := system.bounds(), system.unreliability())
+    assert found.gap <= 0.01
 
 
 def test_a_network_with_common_causes():
