@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 import lpm
 from lpm.cli import output
+from lpm.cli.advice import reworded
 from lpm.cli.commands import COMMANDS
 from lpm.cli.progress import progress
 from lpm.errors import Error, LimitError, ModelError, ModelWarning, suggestion
@@ -39,9 +40,6 @@ example:
 `lpm COMMAND --help` describes a command, and `lpm --version` prints the version.
 Exit status: 0, 2 for bad input, 3 for a limit reached."""
 
-_FLAGS_OF_KEYWORDS = {"t": "--time", "columns": "--column"}
-_QUOTED_OR_KEYWORD = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w(.-])([a-z_]+)=(?: \(--[a-z-]+\))?""")
-
 
 class _Parser(argparse.ArgumentParser):
     @property
@@ -61,7 +59,7 @@ def main(words: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         _dispatch(list(sys.argv[1:] if words is None else words))
-        sys.stdout.flush()
+        print(end="", flush=True)  # Unlike flush(), this copes with a standard output that is closed.
     except KeyboardInterrupt:
         output.say("interrupted")
         return INTERRUPTED
@@ -118,9 +116,9 @@ def _run(name: str, words: list[str]) -> None:
             answer = output.delivered(command.run(arguments), getattr(arguments, "output", None))
         except (ModelError, LimitError) as error:
             kind = LimitError if isinstance(error, LimitError) else ModelError
-            raise kind(_in_flags(str(error), parser.flags)) from None
+            raise kind(reworded(str(error), parser.flags)) from None
     for note in dict.fromkeys(str(note.message) for note in notes):
-        output.say(f"note: {_in_flags(note, parser.flags)}")
+        output.say(f"note: {reworded(note, parser.flags)}")
     output.show(answer, as_json=arguments.json)
 
 
@@ -131,16 +129,3 @@ def _keep_inputs(arguments: argparse.Namespace) -> None:
     for path in filter(None, [given.get("output"), given.get("save")]):
         if os.path.exists(path) and any(os.path.samefile(path, other) for other in read):
             raise ModelError(f"{path} is one of the files to be read; write to another")
-
-
-def _in_flags(message: str, flags: list[str]) -> str:
-    """Reword the library's advice for the command line: where it says `top=`, say `--top`."""
-
-    def reworded(found: re.Match[str]) -> str:
-        flag = found[1] and _FLAGS_OF_KEYWORDS.get(found[1], f"--{found[1].replace('_', '-')}")
-        if flag not in flags:
-            return found[0]
-        has_value = message[found.end() : found.end() + 1] not in ("", " ", ",", ";", ".", ")")
-        return flag + " " * has_value
-
-    return _QUOTED_OR_KEYWORD.sub(reworded, message)

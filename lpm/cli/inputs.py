@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lpm import formats
@@ -65,6 +65,12 @@ def add_time(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time", type=values.amount, metavar="T", help="for laws: the time, in hours (default: the steady state)"
     )
+
+
+def add_measures(parser: ArgumentParser, known: Sequence[str], remark: str) -> None:
+    """Declare the choice of what to compute."""
+    about = f"any of {', '.join(known)}; {remark}"
+    parser.add_argument("--measure", action="extend", type=values.some_of(known), metavar="A,B", help=about)
 
 
 def steps(t: float | None) -> float | None:

@@ -131,7 +131,7 @@ def _width(text: str) -> int:
         return len(text)
     from rich.cells import cell_len
 
-    encoding = sys.stdout.encoding or "utf-8"
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return cell_len(text.encode(encoding, "backslashreplace").decode(encoding))
 
 

@@ -216,6 +216,7 @@ def test_examples_are_copied_but_never_over_other_work(run, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        ("analyze pumping.toml --measure mttf", "with lpm simulate --first-failure"),
         ("cuts road.toml", "see lpm states"),
         ("cuts cooling.xml -o cuts.txt", "must end in .csv"),
         ("cuts cooling.xml -o absent/cuts.csv", "does not exist"),

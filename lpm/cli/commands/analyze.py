@@ -15,7 +15,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from lpm.cli import inputs, values
+from lpm.cli import inputs
 from lpm.cli.output import Answer
 from lpm.errors import ModelError
 from lpm.measures.data import HOURS_PER_YEAR, measure_name, processes_in
@@ -28,13 +28,7 @@ _TIMELESS = ("mttf", "mean_up_time", "mean_down_time")
 
 def add_arguments(parser: ArgumentParser) -> None:
     inputs.add_time(parser)
-    parser.add_argument(
-        "--measure",
-        action="extend",
-        type=values.some_of([*_AT_A_TIME, *_TIMELESS]),
-        metavar="A,B",
-        help=f"further measures: {', '.join([*_AT_A_TIME, *_TIMELESS])}",
-    )
+    inputs.add_measures(parser, [*_AT_A_TIME, *_TIMELESS], "besides the two probabilities")
     inputs.add_system(parser)
 
 

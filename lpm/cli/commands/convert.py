@@ -20,6 +20,7 @@ from lpm.cli.output import Answer
 from lpm.errors import ModelError, warn
 from lpm.formats.model_file import ModelFile
 from lpm.formats.saving import encoded
+from lpm.formats.settings import Settings
 from lpm.formats.source import Source, suffix_of
 
 USAGE = "FILE... (-o FILE | --to FORMAT)"
@@ -55,7 +56,7 @@ def _options(arguments: Namespace, suffix: str) -> Any:
     if arguments.options:
         return formats.load_options(arguments.options, **inputs.settings(arguments))
     own = next((path for path in arguments.files if suffix_of(path) == ".toml"), None)
-    options = own and ModelFile(Source(own)).options
+    options = own and ModelFile(Source(own, settings=Settings(encoding=arguments.encoding))).options
     if options and suffix != ".toml":
         warn(f"a {suffix} file cannot hold the design options, so they are left out")
     return options if options and suffix == ".toml" else None

@@ -29,13 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     times.add_argument("--until", type=values.amount, metavar="T", help="evenly spaced times from 0 to T hours")
     times.add_argument("--times", type=values.numbers, metavar="A,B", help="just these times")
     parser.add_argument("--points", type=values.count, metavar="N", help=f"with --until (default: {_POINTS})")
-    parser.add_argument(
-        "--measure",
-        action="extend",
-        type=values.some_of(_MEASURES),
-        metavar="A,B",
-        help=f"any of {', '.join(_MEASURES)} (default: the first two)",
-    )
+    inputs.add_measures(parser, _MEASURES, "by default the first two")
     output.add_table_file(parser)
     inputs.add_system(parser)
 

@@ -26,13 +26,7 @@ _USUAL = ("criticality", "birnbaum", "raw", "rrw")
 
 def add_arguments(parser: ArgumentParser) -> None:
     inputs.add_time(parser)
-    parser.add_argument(
-        "--measure",
-        action="extend",
-        type=values.some_of(MEASURES),
-        metavar="A,B",
-        help=f"any of {', '.join(MEASURES)} (default: {', '.join(_USUAL)})",
-    )
+    inputs.add_measures(parser, MEASURES, f"by default {', '.join(_USUAL)}")
     parser.add_argument("--limit", type=values.count, metavar="N", help="list only the first N elements")
     output.add_table_file(parser)
     inputs.add_system(parser)

@@ -18,6 +18,8 @@ from lpm.logic.text import parse
 
 _KEY = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _SYNTAX_HINTS = {
+    r"^\s*```": "take the Markdown fence away",
+    r"^[^\"'#]*[^\S \t]": "the line has an unusual space, such as a no-break one; type a plain one",
     r"=\s*-?\d+,\d": "the decimal mark is a point",
     r"[=,\[]\s*-?\.\d": "a number needs a digit before its point, as in 0.9",
     r"=\s*[\d.]+\s*[%/]": 'a percentage or a fraction goes in quotes, as in "99.9%" or "1/3"',
@@ -35,10 +37,11 @@ class _PlacedError(ModelError):
 class Entry:
     """One value of the document. Its methods check that it is of the kind asked for."""
 
-    __slots__ = ("path", "source", "value")
+    __slots__ = ("_terms", "path", "source", "value")
 
-    def __init__(self, value: Any, source: Source, path: Path = ()) -> None:
+    def __init__(self, value: Any, source: Source, path: Path = (), terms: dict[str, Term] | None = None) -> None:
         self.value, self.source, self.path = value, source, path
+        self._terms = {} if terms is None else terms  # The formulas of the whole document, each parsed once.
         if len(path) > limits.MODEL_FILE_NESTING:
             raise too_deep(source.place())
 
@@ -86,11 +89,15 @@ class Entry:
     def __getitem__(self, key: str) -> Entry:
         if key not in self.value:
             self.fail(f"the key {key!r} is missing")
-        return Entry(self.value[key], self.source, (*self.path, key))
+        return self.holding(self.value[key], key)
+
+    def holding(self, value: Any, *keys: str | int) -> Entry:
+        """Return the entry of a value that stands here, or under some keys below."""
+        return Entry(value, self.source, (*self.path, *keys), self._terms)
 
     def get(self, key: str, default: Any) -> Entry:
         """Return the value of a key that may be left out."""
-        return Entry(self.value.get(key, default), self.source, (*self.path, key))
+        return self.holding(self.value.get(key, default), key)
 
     def one_of(self, keys: Collection[str]) -> str | None:
         """Return which of the keys is given, refusing several."""
@@ -108,7 +115,7 @@ class Entry:
     def entries(self) -> list[Entry]:
         """Return the content of a list."""
         items = self._of_type(list, "a list in [ ]")
-        return [Entry(item, self.source, (*self.path, index)) for index, item in enumerate(items)]
+        return [self.holding(item, index) for index, item in enumerate(items)]
 
     def text(self) -> str:
         """Return a string."""
@@ -141,8 +148,10 @@ class Entry:
     def formula(self) -> Term:
         """Return a Boolean formula."""
         text = self._of_type(str, 'a formula in quotes, such as "a & (b | c)"')
-        with self.blamed():
-            return parse(text)
+        if text not in self._terms:
+            with self.blamed():
+                self._terms[text] = parse(text)
+        return self._terms[text]
 
     def _of_type(self, kind: type, wanted: str) -> Any:
         if type(self.value) is not kind:

@@ -13,7 +13,7 @@ from lpm.formats.model_file.data import DATA_KEYS, by_keyword, read_data, writte
 from lpm.formats.model_file.entry import Entry
 from lpm.formats.model_file.layout import Section
 from lpm.formats.model_file.numbers import read_number
-from lpm.logic.terms import TRUE, Term
+from lpm.logic.terms import Term
 from lpm.network import Link, Network, Node, criteria
 from lpm.network.connectivity import Connectivity
 from lpm.system import System
@@ -124,10 +124,10 @@ def read_connection(section: Entry) -> Term:
     network, links, nodes = read_graph(section, ["works"], ["works"])
     failing = {number: entry["works"].formula() for number, entry in enumerate(nodes.values()) if "works" in entry}
     with section.blamed():
-        graph = dataclasses.replace(criteria.connectivity(network, *_criterion(network, section)), failing=(*failing,))
-    return graph.applied(
-        [*(entry["works"].formula() if "works" in entry else TRUE for entry in links), *failing.values()]
-    )
+        graph = criteria.connectivity(network, *_criterion(network, section))
+    links_fail = not links or any("works" in entry for entry in links)
+    graph = dataclasses.replace(graph, failing=tuple(failing), links_fail=links_fail)
+    return graph.applied([*(entry.get("works", "true").formula() for entry in links), *failing.values()])
 
 
 def written_connection(term: Term, text: Callable[[Term], str]) -> Section:
@@ -138,7 +138,8 @@ def written_connection(term: Term, text: Callable[[Term], str]) -> Section:
     nodes: dict[Hashable, Any] = {node: {} for node in range(graph.node_count)}
     nodes.update(zip(graph.failing, works[len(graph.ends) :], strict=True))
     links = [Link(*ends, directed=one_way) for ends, one_way in zip(graph.ends, graph.one_way, strict=True)]
-    return Section({**written_criterion(graph, list(nodes)), **written_graph(nodes, links, works[: len(links)])})
+    link_keys = works[: len(links)] if graph.links_fail else [{}] * len(links)
+    return Section({**written_criterion(graph, list(nodes)), **written_graph(nodes, links, link_keys)})
 
 
 def read_node_id(entry: Entry) -> Hashable:
@@ -165,11 +166,11 @@ def _link_table(entry: Entry) -> Entry:
         return entry
     if not isinstance(entry.value, list) or len(entry.value) != 2:
         entry.fail('a link is a pair of nodes such as ["a", "b"], or a table such as { from = "a", to = "b", p = 0.9 }')
-    return Entry(dict(zip(("from", "to"), entry.value, strict=True)), entry.source, entry.path)
+    return entry.holding(dict(zip(("from", "to"), entry.value, strict=True)))
 
 
 def _node_table(entry: Entry) -> Entry:
-    return entry if isinstance(entry.value, dict) else Entry({"id": entry.value}, entry.source, entry.path)
+    return entry if isinstance(entry.value, dict) else entry.holding({"id": entry.value})
 
 
 def _link(entry: Entry) -> Link:

@@ -32,6 +32,8 @@ def load(tmp_path):
     [
         ('[sytem]\nworks = "a"', 2, "sytem: this key is unknown; did you mean 'system'?"),
         ('[system]\nwork = "a"', 3, "did you mean 'works'?"),
+        ('[system]\nworks =\xa0"a"', 3, "a no-break one"),
+        ("```toml", 2, "Markdown fence"),
         ("[system]\n", 2, "say when the system works"),
         ('[system]\nworks = "a and b"', 3, "the operators are &"),
         ("[system]\nworks = a & b", 3, "text goes in quotes"),

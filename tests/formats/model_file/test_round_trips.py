@@ -21,7 +21,7 @@ from lpm.design import Continuous, Option, Redundancy
 from lpm.formats.model_file import ModelFile, model_file_text
 from lpm.formats.model_file.layout import Section, toml_text
 from lpm.formats.source import Source
-from lpm.network import Link, Node
+from lpm.network import Link, Mesh, Node
 from tests import enumeration
 from tests.shared_data import shared_path
 from tests.strategies import formulas, random_formula, randoms
@@ -144,6 +144,11 @@ def test_many_state_trees(rng):
         operands = rng.choices(parts[-4:], k=rng.randint(2 if operation is rule else 1, 3))
         parts.append(operation(operands) if rng.random() < 0.8 else valm.K_OF_N(operands, k=1))
     text_of(parts[-1])
+
+
+def test_meshes_and_the_states_of_poles():
+    text_of(Mesh(3, 3).system().assign(p=0.9))
+    text_of(lpm.Network([(1, 2), (2, 3), (3, 1)]).poles([1, 2, 3]).system([[1, 2]]))
 
 
 def test_many_state_networks():
