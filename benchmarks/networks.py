@@ -135,11 +135,11 @@ def from_topohub(name: str) -> Any:
     return nx.Graph([(edge["source"], edge["target"]) for edge in topohub.get(name)["edges"]])
 
 
-def families() -> Iterator[tuple[str, dict[str, Any]]]:
+def families(whole: bool) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "Grids and K12", {**{f"{n} x {n} grid": grid(n) for n in range(6, 11)}, "K12": nx.complete_graph(12)}
     sndlib = sorted(path.stem for path in (Path(topohub.__file__).parent / "data" / "sndlib").glob("*.json"))
     yield "SNDlib", {name: from_topohub(f"sndlib/{name}") for name in sndlib}
-    zoo = {path.stem: nx.read_graphml(path) for path in sorted(ZOO.glob("graphml/*.graphml"))}
+    zoo = {path.stem: nx.read_graphml(path) for path in sorted(ZOO.glob("graphml/*.graphml"))[:: 1 if whole else 5]}
     yield "Topology Zoo", {name: graph for name, graph in zoo.items() if nx.is_connected(graph)}
 
 
@@ -162,13 +162,13 @@ def beside_graphillion(options: argparse.Namespace) -> None:
 
     heading("Case", "lpm, ms", "MB", "Shuffled, ms", "Graphillion, ms", "MB", "Ratio")
     ratios: dict[str, list[tuple[float, float]]] = {}
-    for family, graphs in families():
+    for family, graphs in families(options.whole):
         for case in (case for name, graph in graphs.items() for case in both_criteria(name, graph)):
             peer = best_of_graphillion(case, options.patience)
             plain, shuffled = ours(case, peer and peer.answer)
             seconds = peer.seconds if peer else options.patience
             ratios.setdefault(family, []).append((seconds, seconds / plain.seconds))
-            if seconds > 0.1 or options.every_case:
+            if seconds > 0.1:
                 theirs = figures(peer) if peer else (f"over {1000 * seconds:,.0f}", "")
                 ratio = f"{'' if peer else 'over '}{seconds / plain.seconds:,.1f}"
                 row(case.name, *figures(plain), figures(shuffled)[0], *theirs, ratio)
@@ -289,7 +289,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), help="the tables to print")
     parser.add_argument("--patience", type=float, default=5, help="seconds that Graphillion gets for each link order")
-    parser.add_argument("--every-case", action="store_true", help="list the cases that Graphillion solves in 0.1 s too")
+    parser.add_argument("--whole", action="store_true", help="give Graphillion every Zoo graph, not every fifth")
     options = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = "1"
     warnings.simplefilter("ignore", lpm.ModelWarning)  # some Zoo networks are in pieces

@@ -28,21 +28,29 @@ def updated(old: Mapping[Any, Mapping[str, Any]], owners: Owners, **arguments: A
                 raise ModelError(f"both {both} give data for the {owners.noun} {owner!r}; keep one of them")
             fresh[owner] = entry
     data = {**old, **fresh}
-    for owner, entry in _entries(arguments["repair"], "repair", owners).items():
+    repairs = _entries(arguments["repair"], "repair", owners)
+    if not _names_some(arguments["repair"]):
+        # As in a System, one repair law for all passes over those that have no life law.
+        repairs = {owner: entry for owner, entry in repairs.items() if "life" in data.get(owner, ())} or repairs
+    for owner, entry in repairs.items():
         if "life" not in data.get(owner, ()):
             raise ModelError(f"the {owners.noun} {owner!r} has a repair law but no life law; give {owners.noun}_life=")
         data[owner] = ReadOnly({**data[owner], **entry})
     return ReadOnly(data)
 
 
+def _names_some(given: Any) -> bool:
+    return isinstance(given, str | Mapping) or is_series(given)
+
+
 def _entries(given: Any, keyword: str, owners: Owners) -> dict[Hashable, ReadOnly]:
     argument = f"{owners.noun}_{keyword}"
     if given is None:
         return {}
+    if not _names_some(given):
+        return dict.fromkeys(owners.attributes, _entry(keyword, given, argument))
     if isinstance(given, str):
         given = _from_attribute(given, argument, owners)
-    elif not isinstance(given, Mapping) and not is_series(given):
-        return dict.fromkeys(owners.attributes, _entry(keyword, given, argument))
     entries: dict[Hashable, ReadOnly] = {}
     for key, value in given.items():
         owner = owners.find(key)

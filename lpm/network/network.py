@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 from lpm.errors import ModelError, listing, suggestion
-from lpm.logic.terms import collection, element
+from lpm.logic.terms import Term, collection, element
 from lpm.network import criteria
 from lpm.network.data import Owners, updated
 from lpm.network.graph import Graph
@@ -14,6 +14,7 @@ from lpm.network.parts import NOTHING, ReadOnly, checked_links
 from lpm.system import System
 
 if TYPE_CHECKING:
+    from lpm.logic.origins import Equations
     from lpm.network.poles import Poles
     from lpm.scheme import Scheme
 
@@ -177,6 +178,11 @@ class Network(Graph):
         from lpm.network.ring import ring_resolution
 
         return ring_resolution(self, self.node(feed).id)
+
+    def _equations_of(self, term: Term) -> Equations | None:
+        from lpm.network.ring import ring_equations
+
+        return ring_equations(self, term)
 
     def _risk_name(self, key: Any) -> str:
         name = str(getattr(key, "name", key))

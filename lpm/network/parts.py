@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Set
+from numbers import Integral
 from typing import Any, NamedTuple, NoReturn
 
 from lpm.errors import ModelError
@@ -135,7 +136,7 @@ def _link(value: Any) -> Link:
 
 
 def _link_name(name: object) -> str:
-    if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
+    if isinstance(name, bool) or not isinstance(name, str | Integral) or name == "":
         raise ModelError(f"the name of a link must be a non-empty string or a whole number, not {name!r}")
     return str(name)
 

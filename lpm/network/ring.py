@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from lpm.logic.terms import Term, all_of, element, element_names
+from lpm.logic.origins import Equations
+from lpm.logic.terms import Op, Term, all_of, any_of, element, element_names
 from lpm.network import criteria
 from lpm.network.graph import Graph
 from lpm.network.parts import unused_name
@@ -41,3 +42,20 @@ def ring_resolution(network: Graph, feed: Hashable) -> Scheme:
         Vertex(name, units.get(node), (), tuple(arriving[node] or [f"~{supply}"])) for node, name in vertex_of.items()
     ]
     return Scheme([Vertex(supply), *nodes, *arcs], criterion=all_of(map(element, vertex_of.values())))
+
+
+def ring_equations(network: Graph, criterion: Term) -> Equations | None:
+    """Return one equation for each node, for a derivation, or None if the criterion is no plain connectivity."""
+    if criterion.op is not Op.PROCEDURE or (graph := criterion.detail).max_hops is not None:
+        return None
+    taken = set(element_names(criterion))
+    outputs = [element(unused_name(f"y_{node.id}", taken)) for node in network.nodes]
+    own = dict(zip(graph.failing, criterion.args[len(graph.ends) :], strict=True))
+    ways: list[list[Term]] = [[] for _ in outputs]
+    for tail, head, link in graph.arcs():
+        ways[head].append(all_of([criterion.args[link], outputs[tail]]))
+    equations = {}
+    for node, output in enumerate(outputs):
+        works = [own[node]] if node in own else []
+        equations[output.name] = all_of(works if node in graph.sources else [*works, any_of(ways[node])])
+    return Equations(equations, all_of(outputs[target] for target in graph.targets))

@@ -87,6 +87,16 @@ def test_ring_and_complete_graph_through_their_schemes():
     assert complete.scheme(0).system().minimal_paths().count() == complete.all_terminal().minimal_paths().count() == 16
 
 
+@may_never_work
+@given(networks())
+def test_the_equations_of_a_derivation_mean_the_criterion(network):
+    system = network.supplied(sources=[0], consumers=[node.id for node in network.nodes[-2:]])
+    written = network._equations_of(system.term)
+    solved = lpm.System.from_equations(written.equations, written.criterion)
+    chances = system._chances()
+    assert solved.reliability(p={name: chances[name].p for name in solved.elements}) == system.reliability()
+
+
 def test_a_network_system_is_an_ordinary_system():
     system = Network(BRIDGE).two_terminal("s", "t")
     assert set(system.minimal_cuts()) == {frozenset(cut.split()) for cut in ("sa sb", "at bt", "sa ab bt", "sb ab at")}
@@ -94,6 +104,13 @@ def test_a_network_system_is_an_ordinary_system():
     assert pickle.loads(pickle.dumps(system)) == system
     repaired = Network(BRIDGE).assign(link_life=lpm.Exponential(rate=1), link_repair=lpm.Exponential(rate=9))
     assert repaired.two_terminal("s", "t").availability() == pytest.approx(0.97848)
+
+
+def test_design_on_a_network():
+    options = {name: [lpm.Option(p=0, cost=0), lpm.Option(p=0.9, cost=1)] for name in BRIDGE}
+    design = lpm.optimize(Network(BRIDGE).two_terminal("s", "t"), options, budget=4)
+    assert design.choice == {"sa": 1, "sb": 1, "ab": 0, "at": 1, "bt": 1}
+    assert design.reliability == pytest.approx(0.9639)
 
 
 def test_made_up_names_of_two_networks_do_not_mix():
@@ -141,6 +158,7 @@ def test_new_data_replace_old_and_repair_keeps_life():
     network = Network(BRIDGE).assign(link_life=life).assign(link_q=pd.Series({"ab": 0.1}), link_repair={"sa": repair})
     assert network.link_data["ab"] == {"q": 0.1}
     assert network.link_data["sa"] == {"life": life, "repair": repair}
+    assert list(network.assign(node_life={"a": life}, node_repair=repair).node_data) == ["a"]
 
 
 def test_tiny_failure_probabilities_keep_their_digits():
@@ -211,6 +229,7 @@ def test_ten_by_ten_grid_matches_the_reference():
     expected = shared_json("data/cases/large_networks.json")["grids"]["10"]
     grid = Network(nx.grid_2d_graph(10, 10)).assign(link_p=0.9)
     assert grid.all_terminal().reliability() == pytest.approx(expected["all_terminal"], rel=1e-12)
+    assert grid.all_terminal().reliability(p=np.array([0.9])) == pytest.approx([expected["all_terminal"]], rel=1e-12)
     assert grid.two_terminal((0, 0), (9, 9)).reliability() == pytest.approx(expected["two_terminal"], rel=1e-12)
 
 

@@ -131,7 +131,9 @@ class Search {
       if (!from.has(vertex)) halo_.push_back(vertex);
   }
 
-  int width_of(Index vertex, Index left) const { return StateCount::width_of(states_.fails[graph_.nodes[vertex]], left); }
+  int width_of(Index vertex, Index left) const {
+    return StateCount::width_of(states_.fails[graph_.nodes[vertex]], left);
+  }
 
   Move evaluate(const Beginning& from, Index parent, Index vertex) const {
     Move move = from.last;

@@ -14,7 +14,9 @@ class StateCount {
   explicit StateCount(const Problem& problem);
 
   // A failing vertex has one state more, as long as a route can still pass through it.
-  static int width_of(bool fails, Index links_left) { return links_left == 0 ? 0 : kVertex + (fails && links_left > 1); }
+  static int width_of(bool fails, Index links_left) {
+    return links_left == 0 ? 0 : kVertex + (fails && links_left > 1);
+  }
 
   // `marks` is the sum of `marks_of` over the vertices met so far.
   double operator()(int width, Index marks) const;

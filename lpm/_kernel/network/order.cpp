@@ -42,11 +42,12 @@ class Folding {
     std::vector<std::tuple<bool, Index, Index>> due;
     for (Index junction : junctions) {
       due.clear();
-      for (Index chain : chains_at_[junction])
-        if (const Index other = chains_[chain].from ^ chains_[chain].to ^ junction; position[other] < position[junction]) {
-          --chains_left[junction];
-          due.emplace_back(--chains_left[other] > 0, position[other], chain);
-        }
+      for (Index chain : chains_at_[junction]) {
+        const Index other = chains_[chain].from == junction ? chains_[chain].to : chains_[chain].from;
+        if (position[other] > position[junction]) continue;
+        --chains_left[junction];
+        due.emplace_back(--chains_left[other] > 0, position[other], chain);
+      }
       std::sort(due.begin(), due.end());
       for (const auto& entry : due) {
         const Chain& chain = chains_[std::get<2>(entry)];
@@ -149,7 +150,7 @@ class Folding {
       }
       for (Index side : {junction, end}) {
         chains_at_[side].push_back(static_cast<Index>(chains_.size()));
-        skeleton.neighbours[side].push_back(junction ^ end ^ side);
+        skeleton.neighbours[side].push_back(side == end ? junction : end);
       }
       chains_.push_back({junction, end, std::move(links)});
     }
@@ -171,7 +172,8 @@ double cost_of(const Problem& problem, const StateCount& states, const Indices& 
   // vertex, and not built up, though both ways have the same frontiers.
   const auto width_of = [&](Index node) {
     if (done[node] == 0 || left[node] == 0) return 0;
-    return StateCount::width_of(states.fails[node], left[node]) - (done[node] == 1) + (done[node] > 3) + (done[node] > 6);
+    const int freedom = done[node] == 1 ? -1 : (done[node] > 3) + (done[node] > 6);
+    return StateCount::width_of(states.fails[node], left[node]) + freedom;
   };
   double cost = 0;
   int width = 0;

@@ -4,7 +4,8 @@
 
 namespace lpm::network {
 
-Plan::Plan(const Problem& problem, const Indices& order) : vertices(problem.node_count), has_poles(problem.has_poles()) {
+Plan::Plan(const Problem& problem, const Indices& order)
+    : vertices(problem.node_count), has_poles(problem.has_poles()) {
   assign_roles(problem);
   list_steps(problem, order);
   track_frontier(problem);

@@ -138,7 +138,8 @@ class Likeliest {
   static constexpr std::size_t kKeptPerState = 3 * Layers::kKeptPerState;
   Layers kept;
 
-  Likeliest(const std::vector<double>& p, const std::vector<double>& q, std::size_t most) : weights_(p, q), most_(most) {}
+  Likeliest(const std::vector<double>& p, const std::vector<double>& q, std::size_t most)
+      : weights_(p, q), most_(most) {}
 
   void begin(const Step& step, std::size_t states) { weights_.begin(step, states), kept.begin(step, states); }
   void add(std::size_t state, Index low, Index high) { weights_.add(state, low, high), kept.add(state, low, high); }

@@ -142,7 +142,8 @@ bool Routes::tidy_targets(State& state) {
     rows_.push_back(row);
   }
   if (rows_.size() < 2) return true;
-  std::sort(rows_.begin(), rows_.end(), [&](auto first, auto second) { return std::memcmp(first, second, slots_) > 0; });
+  std::sort(rows_.begin(), rows_.end(),
+            [&](auto first, auto second) { return std::memcmp(first, second, slots_) > 0; });
   kept_.clear();
   for (const Distance* row : rows_) {
     bool implied = false;
