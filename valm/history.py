@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lpm.display import Displayed
 from lpm.errors import ModelError, listing, suggestion
 from lpm.numeric import by_name, probability
 from valm import measures
@@ -18,7 +19,7 @@ Event = tuple[int, str, str]
 """The step, what was done, and to which component."""
 
 
-class History:
+class History(Displayed):
     """What `Tree.history` found. Every table is a pandas DataFrame with one row for each step t.
 
     Where a method takes a `component`, leaving it out means the whole system. `tree` is the structure at the end.

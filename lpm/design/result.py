@@ -11,6 +11,7 @@ from lpm.design.chances import option_chance
 from lpm.design.costs import Cost
 from lpm.design.options import Option
 from lpm.design.site import Site
+from lpm.display import Displayed
 from lpm.measures.data import HOURS_PER_YEAR
 from lpm.numeric import Chance, Number
 from lpm.system import System
@@ -34,7 +35,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Design:
+class Design(Displayed):
     """What `optimize` chose. It prints as a table of before and after.
 
     >>> import lpm
@@ -98,6 +99,11 @@ class Design:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("element")
 
     def __repr__(self) -> str:
+        rows = self._rows()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join([*self._heading(), *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)])
+
+    def _rows(self) -> list[list[str]]:
         changes = self._changes()
         rows = [["element", "option", "p before", "p after", "cost"]]
         for name, before, after in changes[:_ROWS_SHOWN]:
@@ -106,8 +112,7 @@ class Design:
             rows.append(["...", f"{len(changes) - _ROWS_SHOWN:,} more", "", "", ""])
         after = Chance(self.reliability, self.unreliability)
         rows.append(["system", "", _shown(self._site.before()), _shown(after), _priced(self.cost)])
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join([*self._heading(), *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)])
+        return rows
 
     def _heading(self) -> list[str]:
         status = {"exact": "the best found in the time", "greedy": "greedy, not proven optimal"}

@@ -13,6 +13,7 @@ from enum import Enum
 from typing import Any, NoReturn, TypeAlias, TypeVar, overload
 from weakref import WeakValueDictionary
 
+from lpm.display import Displayed
 from lpm.errors import ModelError
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ class Op(Enum):
     __hash__ = object.__hash__  # Enum's own is written in Python, and terms are hashed by the million.
 
 
-class Term:
+class Term(Displayed):
     """A Boolean formula over elements, which is true when it works. Combine terms with `& | ~ ^`.
 
     >>> a, b, c = elements("a b c")

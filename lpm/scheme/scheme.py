@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from lpm.display import Displayed
 from lpm.errors import ModelError, listing, suggestion
 from lpm.logic import terms
 from lpm.logic.foreign import as_term
@@ -15,7 +16,7 @@ from lpm.system import System
 from lpm.system.construction import Groups, solved
 
 
-class Scheme:
+class Scheme(Displayed):
     """A functional integrity scheme. Adding a vertex returns a new scheme, so calls are chained.
 
     Vertices may be added in any order, and may form cycles. `criterion` is a formula over the names of vertices, and

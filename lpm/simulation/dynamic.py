@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from lpm import limits
 from lpm.diagram.structure import Structure
+from lpm.display import Displayed
 from lpm.errors import LimitError, ModelError, listing
 from lpm.laws.maths import magnitude
 from lpm.laws.process import Process
@@ -71,7 +72,7 @@ class FirstFailure:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation:
+class Simulation(Displayed):
     """Curves at the `times` of a grid. The `first_failure` and the means also see outages between those times."""
 
     times: Floats

@@ -1,5 +1,6 @@
 """`System`: a structure plus element data. Each file here holds one group of its methods, which only hand over."""
 
+from lpm.display import Displayed
 from lpm.system.construction import Construction
 from lpm.system.formulas import Formulas
 from lpm.system.probability import Probability
@@ -9,7 +10,7 @@ from lpm.system.sets import Sets
 from lpm.system.timing import Timing
 
 
-class System(Construction, Probability, Sets, Formulas, Sensitivity, Timing, Sampling):
+class System(Construction, Probability, Sets, Formulas, Sensitivity, Timing, Sampling, Displayed):
     """A description of when something works, with any data on its elements. It is immutable.
 
     `description` is a term, its text, a SymPy Boolean, a PyEDA expression or a `Scheme`. Each group in

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lpm.views.curves import plot_curves, plot_states
     from lpm.views.diagrams import plot_diagram
     from lpm.views.networks import plot_network
+    from lpm.views.reporting import report
     from lpm.views.schemes import plot_scheme
     from lpm.views.trees import plot_fault_tree, plot_tree
 
@@ -28,6 +29,7 @@ _HOMES = {
     "plot_scheme": "schemes",
     "plot_states": "curves",
     "plot_tree": "trees",
+    "report": "reporting",
 }
 
 __all__ = [
@@ -43,6 +45,7 @@ __all__ = [
     "plot_scheme",
     "plot_states",
     "plot_tree",
+    "report",
 ]
 
 

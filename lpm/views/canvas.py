@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 
 import matplotlib.style
 import numpy as np
+from markupsafe import Markup
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from lpm.errors import ModelError
@@ -54,6 +56,11 @@ def chart(ax: Axes | None, size: tuple[float, float] = (6.8, 4.0), grid: Any = "
     ax.grid(True, axis=grid, color=PALE)
     ax.set_axisbelow(True)
     return ax
+
+
+def whole_ticks() -> MaxNLocator:
+    """Return round ticks for an axis that counts."""
+    return MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist | tuple[Artist, ...], object]], **style: Any) -> None:
@@ -101,13 +108,14 @@ def png(draw: Callable[..., Axes], *arguments: Any, dpi: int) -> bytes:
     return _rendered(lambda ax: draw(*arguments, ax=ax), format="png", dpi=dpi)
 
 
-def svg(draw: Callable[..., Axes], *arguments: Any, **keywords: Any) -> str:
+def svg(draw: Callable[..., Axes], *arguments: Any, **keywords: Any) -> Markup:
     """Return a picture as an SVG element for a web page. The same picture always gives the same text."""
     with matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": "lpm"}]):
         blank = dict.fromkeys(["Creator", "Date", "Format", "Type"])
         text = _rendered(lambda ax: draw(*arguments, ax=ax, **keywords), format="svg", metadata=blank).decode()
     # The ids of groups would repeat from picture to picture, and HTML needs no namespaces.
-    return re.sub(r'(<g) id="[^"]*"|\sxmlns(?::xlink)?="http[^"]*"', r"\1", text[text.index("<svg") :])
+    opening, rest = text[text.index("<svg") :].split(">", 1)
+    return Markup(re.sub(r' xmlns\S*="[^"]*"', "", opening) + ">" + re.sub(r'<g id="[^"]*"', "<g", rest))
 
 
 def _rendered(draw: Callable[[Axes], Axes], **options: Any) -> bytes:

@@ -10,13 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import valm
 from lpm.errors import ModelError, listing
 from lpm.simulation import Estimate, FirstFailure, Simulation
-from lpm.views.canvas import as_system, by_label, chart, expected, floats, legend
+from lpm.views.canvas import as_system, by_label, chart, expected, floats, legend, whole_ticks
 from lpm.views.wording import shortened
 
 _SIMULATED = ("availability", "unavailability", "reliability", "unreliability")
@@ -122,7 +121,7 @@ def plot_states(
     ax = chart(ax)
     bands = ax.stackplot(x, vectors, colors=colours(range(count)), edgecolor="white", linewidth=0.3)
     ax.set(xlabel="step", ylabel="probability", xlim=(x[0], x[-1]), ylim=(0, 1))
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(whole_ticks())
     if count <= _STATES_IN_LEGEND:
         ends = {count: " (failed)", 1: " (new)"}
         legend(ax, [(band, f"state {state}{ends.get(state, '')}") for state, band in enumerate(bands, 1)][::-1])

@@ -6,14 +6,13 @@ from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from lpm import limits
 from lpm.diagram.diagram import Diagram
 from lpm.logic.terms import Term
 from lpm.scheme import Scheme
 from lpm.system import System
-from lpm.views.canvas import BLUE, INK, LIGHT_BLUE, LIGHT_GREEN, LIGHT_ORANGE, ORANGE, as_system, chart
+from lpm.views.canvas import BLUE, INK, LIGHT_BLUE, LIGHT_GREEN, LIGHT_ORANGE, ORANGE, as_system, chart, whole_ticks
 from lpm.views.layers import layered
 from lpm.views.sheet import Sheet, capsule_size
 from lpm.views.wording import counted, shortened
@@ -70,5 +69,5 @@ def _profile(diagram: Diagram, ax: Axes | None) -> Axes:
     ax.set(xlabel="level" if is_whole else "level of the largest module", ylabel="nodes")
     ax.set_title(f"A diagram of {counted(diagram.size, 'node')}{modules}, in summary")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", integer=True))
+        axis.set_major_locator(whole_ticks())
     return ax

@@ -16,9 +16,9 @@ from lpm.views.sheet import SMALL, Point, Sheet, capsule_size, text_size
 from lpm.views.wording import shortened, wrapped
 
 _WIDTH, _DEPTH = 860, 7
-_INPUTS = 8
+_INPUTS = 10
 """The gates, and the leaves, that are drawn under one gate."""
-_GAP, _DROP, _SIGN, _INDENT = 8, 18, 22, 10
+_GAP, _DROP, _SIGN, _INDENT = 8, 18, 22, 7
 
 _M, _L, _C = Path.MOVETO, Path.LINETO, Path.CURVE3
 _OUTLINES = {
@@ -56,15 +56,24 @@ class _Branch:
         return self.size[1] + (4 * bool(self.label) + _SIGN) * bool(self.part.sign)
 
     @property
+    def head_width(self) -> float:
+        return max(self.size[0], _sign_width(self.part.sign))
+
+    @property
+    def column_inset(self) -> float:
+        """The space left of the column's stem, which hangs straight from a gate that has nothing else."""
+        return 3 if self.children else self.head_width / 2
+
+    @property
     def slots(self) -> list[float]:
         """The widths of the children, and then of the column."""
-        column = [_INDENT + max(leaf.size[0] for leaf in self.column)] if self.column else []
+        column = [self.column_inset + _INDENT + max(leaf.size[0] for leaf in self.column)] if self.column else []
         return [child.width for child in self.children] + column
 
     @property
     def width(self) -> float:
         slots = self.slots
-        return max(self.size[0], _sign_width(self.part.sign), sum(slots) + _GAP * (len(slots) - 1))
+        return max(self.head_width, sum(slots) + _GAP * (len(slots) - 1))
 
     @property
     def height(self) -> float:
@@ -80,9 +89,10 @@ class Hierarchy:
         self.opened: set[Hashable] = set()
         self.has_folds = self.has_omissions = False
         # Leaves stand side by side, as is the custom, unless that leaves something folded.
-        for self._stacks in (False, True):
-            if self._unfold(top):
-                break
+        self._stacks = False
+        if not self._unfold(top):
+            self._stacks = True
+            self._unfold(top)
 
     def draw(self, ax: Axes | None, notes: Sequence[str]) -> Axes:
         """Draw the tree, with notes below it."""
@@ -123,10 +133,9 @@ class Hierarchy:
 
     def _branch(self, key: Hashable, depth: int) -> _Branch:
         part = self._describe(key)
-        if not part.inputs:
-            label = wrapped(part.name)
-            return _Branch(key, Part(part.name), depth, label, capsule_size(label, 16 if self._stacks else 22))
         label = wrapped(part.name)
+        if not part.inputs:
+            return _Branch(key, Part(part.name), depth, label, capsule_size(label, 16 if self._stacks else 22))
         width, height = text_size(label)
         size = (width + 10, height + 6) if label else (0, 0)
         return _Branch(key, part._replace(sign=shortened(part.sign, 28)), depth, label, size)
@@ -139,9 +148,9 @@ class Hierarchy:
         stems = [self._draw(sheet, child, x, bus + _DROP / 2) for child, x in zip(branch.children, lefts, strict=False)]
         for stem in stems:
             sheet.line([(stem, bus), (stem, bus + _DROP / 2)])
-        half = max(branch.size[0], _sign_width(branch.part.sign)) / 2
+        half = branch.head_width / 2
         if branch.column:
-            stems.append(lefts[-2] + 3)
+            stems.append(lefts[-2] + branch.column_inset)
             _draw_column(sheet, branch.column, stems[-1], bus)
         middle = (stems[0] + stems[-1]) / 2 if stems else left
         x = min(max(middle, left + half), left + branch.width - half)
@@ -189,6 +198,6 @@ def _draw_column(sheet: Sheet, leaves: list[_Branch], x: float, bus: float) -> N
     for leaf in leaves:
         y = top + leaf.size[1] / 2
         sheet.line([(x, y), (x + _INDENT, y)])
-        _draw_leaf(sheet, leaf, (x + _INDENT - 3 + leaf.size[0] / 2, y))
+        _draw_leaf(sheet, leaf, (x + _INDENT + leaf.size[0] / 2, y))
         top += leaf.size[1] + 3
     sheet.line([(x, bus), (x, y)])

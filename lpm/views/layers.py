@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -24,8 +24,13 @@ class Layout(NamedTuple):
     height: float
 
 
-def layered(sizes: Sequence[Point], ranks: Sequence[int], edges: Sequence[tuple[int, int]]) -> Layout:
-    """Place capsules in the rows that their ranks give. An edge joins different ranks, and may lead up or down."""
+def layered(
+    sizes: Sequence[Point], ranks: Sequence[int], edges: Sequence[tuple[int, int]], loops: Container[int] = ()
+) -> Layout:
+    """Place capsules in the rows that their ranks give. An edge joins different ranks, and may lead up or down.
+
+    The nodes in `loops` get room at their sides for an edge to themselves.
+    """
     # Odd rows hold only the bends of edges, which keeps two edges between the same nodes apart.
     row_of_rank = {rank: 2 * index for index, rank in enumerate(sorted(set(ranks)))}
     row_of = [row_of_rank[rank] for rank in ranks]
@@ -35,17 +40,24 @@ def layered(sizes: Sequence[Point], ranks: Sequence[int], edges: Sequence[tuple[
         between = range(row_of[tail] + step, row_of[head], step)
         chains.append([tail, *range(len(row_of), len(row_of) + len(between)), head])
         row_of += between
-    grid = _Grid(row_of, [size[0] for size in sizes] + [0.0] * (len(row_of) - len(sizes)), chains)
+    widths = [size[0] + 2 * _GAP * (node in loops) for node, size in enumerate(sizes)]
+    grid = _Grid(row_of, widths + [0.0] * (len(row_of) - len(sizes)), chains)
     grid.untangle()
     x = grid.straightened()
     heights = np.zeros(len(grid.rows))
     np.maximum.at(heights, row_of[: len(sizes)], [size[1] for size in sizes])
     y = np.cumsum(heights + grid.row_gaps(x)) - heights / 2
     points = np.column_stack([x, y[row_of]])
+
+    def passage(bend: int, start: int) -> list[Point]:
+        """An edge runs straight through a row of nodes, so that it clears their corners."""
+        half = np.array([0, heights[row_of[bend]] / 2 * np.sign(row_of[bend] - row_of[start])])
+        return [points[bend] - half, points[bend] + half] if half.any() else [points[bend]]
+
     routes = [
         [
             capsule_border(points[tail], sizes[tail], points[bends[0]]),
-            *points[bends],
+            *(point for bend in bends for point in passage(bend, tail)),
             capsule_border(points[head], sizes[head], points[bends[-1]]),
         ]
         for tail, *bends, head in chains

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -26,6 +27,7 @@ from lpm.views.wording import counted, measure_title, shortened
 _COLOURS = ListedColormap(matplotlib.colormaps["inferno_r"](np.linspace(0.1, 0.85, 256)))
 _NAMED_LINKS = 16
 _BAR_ROOM = 80
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "boxstyle": "round,pad=0.08"}
 
 
 def plot_network(network: Network | System, values: Any = None, *, t: object = None, ax: Axes | None = None) -> Axes:
@@ -63,7 +65,7 @@ def plot_network(network: Network | System, values: Any = None, *, t: object = N
         else:
             sheet.circle(point, radius, fill, linewidth=radius / 5)
     for label in labels.placed:
-        sheet.text(label.centre, label.text, label.size, color=INK if label.size > SMALL else GREY)
+        sheet.text(label.centre, label.text, label.size, color=INK if label.size > SMALL else GREY, bbox=_BACKING)
     return sheet.ax
 
 
@@ -94,18 +96,20 @@ def _terminals(network: Network, system: System | None) -> set[Hashable]:
 
 
 def _routes(network: Network, points: Mapping[Hashable, Point]) -> dict[str, list[Point]]:
-    """Return the ends of each link with the points that bend it: parallel links fan out, and a loop stands up."""
+    """Return the ends of each link with the points that bend it: parallel links fan out, and a loop points outwards."""
     bundles = defaultdict(list)
     for link in network.links:
         bundles[frozenset(link[:2])].append(link)
-    routes = {}
+    routes, centre = {}, np.mean(list(points.values()), axis=0)
     for links in bundles.values():
-        along = direction(points[links[0].source], points[links[0].target])
-        spread = min(26, 90 / len(links)) * np.array([along[1], -along[0]])
+        first, second = points[links[0].source], points[links[0].target]
+        along = direction(first, second)
+        spread = min(26, 90 / len(links), 4 + math.dist(first, second) / 4) * np.array([along[1], -along[0]])
         for place, link in enumerate(links):
             start, end = points[link.source], points[link.target]
             if link.source == link.target:
-                bends = list(start + (1 + 0.3 * place) * np.array([(-10, -18), (10, -18)]))
+                x, y = (1 + 0.3 * place / len(links)) * direction(centre, start)
+                bends = [start + 17 * np.array([x, y]) + side * np.array([y, -x]) for side in (-11, 11)]
             else:
                 bends = [(start + end) / 2 + (place - (len(links) - 1) / 2) * spread]
             routes[link.name] = [start, *bends, end]
@@ -120,15 +124,15 @@ def _placed_labels(
     terminals: set[Hashable],
 ) -> int:
     """Place the labels of terminals first and of busy nodes next, and return how many nodes have one."""
-    degrees: dict[Hashable, int] = defaultdict(int)
-    for link in network.links:
-        degrees[link.source] += 1
-        degrees[link.target] += 1
+    degrees = Counter(end for link in network.links for end in link[:2])
+    names = {node.id: str(node.label or node.attributes.get("name", node.id)) for node in network.nodes}
+    uses = Counter(names.values())
+    # Files often call many nodes "None" or "?", and then only the id tells them apart.
+    names |= {node: str(node) for node, name in names.items() if uses[name] > 1}
     nodes = sorted(network.nodes, key=lambda node: (node.id not in terminals, -degrees[node.id]))
     size = 9 if len(nodes) <= 30 else 8
     placed = sum(
-        labels.place(points[node.id], shortened(node.label or node.id, 20), size)
-        for node in nodes[: limits.DRAWN_NODES]
+        labels.place(points[node.id], shortened(names[node.id], 20), size) for node in nodes[: limits.DRAWN_NODES]
     )
     if len(routes) <= _NAMED_LINKS:
         for name in (name for name in routes if name not in network._made_up_names):
@@ -171,5 +175,5 @@ def _draw_link(sheet: Sheet, route: list[Point], share: float | None, directed: 
     colour = GREY if share is None else _COLOURS(share)
     sheet.curve(route, colour, linewidth=radius * (0.3 if share is None else 0.3 + 0.55 * share))
     if directed:
-        ahead = direction(route[0], route[-1])
+        ahead = direction(route[0], route[-1]) if len(route) == 3 else direction(route[1], route[2])
         sheet.arrowhead(_middle(route) + radius * ahead, _middle(route), colour, 2.4 * radius)

@@ -30,7 +30,7 @@ def node_points(network: Network) -> tuple[dict[Hashable, Point], float, float]:
         if node.position is not None and np.isfinite(node.position).all()
     }
     has_map = len({tuple(position) for position in known.values()}) > 1
-    points = _completed(graph, known) if has_map else _laid_out(graph)
+    points = _completed(graph, known) if has_map else laid_out(graph)
     points = (points - points.min(axis=0)) * (1, -1)
     room = np.array([_WIDTH, _HEIGHT]) * min(1, 0.2 + math.sqrt(len(points)) / 8)
     points *= 1 / (max(np.ptp(points, axis=0) / room) or 1)
@@ -55,7 +55,7 @@ def _completed(graph: Any, known: dict[int, Point]) -> Point:
     return np.array([points[node] for node in graph])
 
 
-def _laid_out(graph: Any) -> Point:
+def laid_out(graph: Any) -> Point:
     """Make distances on the sheet resemble those in the graph, and turn the longest extent to run left to right."""
     if len(graph) < 3:
         return np.array([(node, 0.0) for node in graph])
@@ -98,13 +98,15 @@ class Labels:
         self._sheet, self._radius = np.array([width, height]), radius
         self._centres, self._halves = np.array(nodes), np.full((len(nodes), 2), radius)
         along = np.linspace(0, 1, 40)[:, np.newaxis]
-        curves = [(1 - along) ** 2 * a + 2 * along * (1 - along) * b + along**2 * rest[-1] for a, b, *rest in routes]
+        curves = [(1 - along) ** 2 * a + 2 * along * (1 - along) * b + along**2 * c for a, b, c, *_ in routes]
         self._ink = np.concatenate([np.empty((0, 2)), *curves])
 
     def place(self, point: Point, text: str, size: float) -> bool:
         """Put a text beside a point, and say whether there was room."""
         half = np.array(text_size(text, size)) / 2
         centres = [point + side * (half + (self._radius + 2) / np.hypot(*side)) for side in np.array(_AROUND)]
+        # A long label may also start or end above or below its node.
+        centres += [centre + way * np.array([max(half[0] - 6, 0), 0]) for centre in centres[:2] for way in (1, -1)]
         free = [centre for centre in centres if self._is_free(centre, half)]
         if free:
             best = min(free, key=lambda centre: (abs(self._ink - centre) < half + 1).all(axis=1).sum())

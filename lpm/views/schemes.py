@@ -13,6 +13,7 @@ from lpm.logic.terms import Op, element_names
 from lpm.scheme import Scheme
 from lpm.scheme.vertex import Vertex
 from lpm.system import System
+from lpm.views.beads import beaded
 from lpm.views.canvas import BLUE, GREEN, GREY, INK, LIGHT_BLUE, PALE, chart, expected
 from lpm.views.layers import layered
 from lpm.views.sheet import SMALL, Point, Sheet, capsule_size, direction, text_size
@@ -51,7 +52,8 @@ def plot_scheme(scheme: Scheme | System, *, ax: Axes | None = None) -> Axes:
         for label, vertex in zip(labels, vertices, strict=True)
     ]
     between = [arc for arc in arcs if arc.tail != arc.head]
-    layout = layered(sizes, _ranks(len(vertices), between), [arc[:2] for arc in between])
+    edges, loops = [arc[:2] for arc in between], {arc.tail for arc in arcs if arc.tail == arc.head}
+    layout = beaded(sizes, edges) or layered(sizes, _ranks(len(vertices), between), edges, loops)
     criterion = () if scheme.criterion is None else element_names(scheme.criterion)
     key = _key(vertices, arcs, bool(criterion))
     key_width = _KEY_SIGN + max(text_size(entry, SMALL)[0] for entry in key)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -39,18 +40,20 @@ def plot_fault_tree(system: System | Scheme, *, top: str | None = None, ax: Axes
     names = {term: name for name, term in reversed(list(gates.items()))}
     names[root] = top or (origin.top if isinstance(origin, FaultTree) else "system fails")
     parts = walk(root)
-    names |= _names_of_shared(((part, part.args) for part in parts), names)
+    # Each output of a ring is one gate, over all that feeds the ring.
+    inputs = {part: part.args[0].args if part.op is Op.OUTPUT else part.args for part in parts}
+    inputs = {part: own for part, own in inputs.items() if own and part.op is not Op.CYCLE}
+    names |= {part: gate_caption(part, True) for part in inputs if part.op is Op.OUTPUT}
+    names |= _names_of_shared(inputs, names)
 
     def describe(part: Term) -> Part:
-        if part.op is Op.OUTPUT:
-            return Part(f"{gate_caption(part, True)} is lost", "ring", part.args[0].args)
-        if not part.args:
+        if part not in inputs:
             return Part(gate_caption(part, True))
         sign = f"not {part.detail.label}" if part.op is Op.PROCEDURE else gate_caption(part, True)
-        return Part(names.get(part, ""), sign, part.args)
+        return Part(names.get(part, ""), "ring" if part.op is Op.OUTPUT else sign, inputs[part])
 
     tree = Hierarchy(root, describe)
-    notes = _notes(tree, sum(bool(part.args) and part.op is not Op.CYCLE for part in parts), "gate")
+    notes = _notes(tree, len(inputs), "gate")
     return tree.draw(ax, ["Each event is the failure of what it names.", *notes])
 
 
@@ -64,25 +67,20 @@ def plot_tree(tree: valm.Tree, *, ax: Axes | None = None) -> Axes:
     >>> ax = plot_tree(valm.SUM(a & b, a | c))
     """
     parts = expected(tree, valm.Tree, "plot_tree takes a valm tree; plot_fault_tree draws a System").walk()
-    names = _names_of_shared(((part, part.operands) for part in parts), {})
+    operands = {part: part.operands for part in parts if part.operands}
+    names = _names_of_shared(operands, {})
 
     def describe(part: valm.Tree) -> Part:
         return Part(names.get(part, ""), label(part), part.operands) if part.operands else Part(label(part))
 
     drawn = Hierarchy(tree, describe)
-    return drawn.draw(ax, _notes(drawn, sum(bool(part.operands) for part in parts), "operation"))
+    return drawn.draw(ax, _notes(drawn, len(operands), "operation"))
 
 
-def _names_of_shared(inputs: Iterable[tuple[Any, tuple[Any, ...]]], names: dict[Any, str]) -> dict[Any, str]:
+def _names_of_shared(inputs: Mapping[Any, tuple[Any, ...]], names: Mapping[Any, str]) -> dict[Any, str]:
     """Number the gates that stand in several places and have no name, so that a triangle can refer to them."""
-    uses: dict[Any, int] = {}
-    for part, own in inputs:
-        if own:
-            uses[part] = 0
-        for gate in own:
-            if gate in uses:
-                uses[gate] += 1
-    shared = [part for part, count in uses.items() if count > 1 and part not in names]
+    uses = Counter(part for own in inputs.values() for part in own)
+    shared = [part for part in inputs if uses[part] > 1 and part not in names]
     return {part: f"#{number}" for number, part in enumerate(reversed(shared), 1)}
 
 
