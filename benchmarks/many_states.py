@@ -43,9 +43,13 @@ def grid(side):
     return lpm.Network([(side * a + b, side * c + d) for (a, b), (c, d) in pairs if max(c, d) < side])
 
 
-def independent_tree(count):
+def worn_tree(count, supplied=0):
+    """Return a random tree of independent components, of which `supplied` also suffer the damage of one more."""
     rng = random.Random(1)
     parts = [valm.Component(f"K{i}", wear=valm.Wear(states=20, stay=rng.uniform(0.96, 0.995))) for i in range(count)]
+    supply = valm.Component("supply", wear=valm.Wear(states=20, stay=0.99))
+    for index in rng.sample(range(count), supplied):
+        parts[index] = valm.SUM(parts[index], supply)
     while len(parts) > 1:
         operation = rng.choice([valm.MAX, valm.MIN, valm.SUM, valm.DIFF, valm.MIX])
         parts = [*parts[2:], operation(*parts[:2])]
@@ -79,8 +83,9 @@ def controlled_road():
 OWN_CASES = {
     "Road model: 11 sections, 20 states, 200 steps": lambda: valm.templates.road_capacity().distribution(range(201)),
     "The same under a control rule": controlled_road,
-    "1,000 independent components, 20 states, 200 steps": lambda: independent_tree(1000).distribution(range(201)),
-    "The gradient of all 1,000 at one step": lambda: independent_tree(1000).gradient(t=100),
+    "1,000 independent components, 20 states, 200 steps": lambda: worn_tree(1000).distribution(range(201)),
+    "The gradient of all 1,000 at one step": lambda: worn_tree(1000).gradient(t=100),
+    "The same with one more shared by 100, at one step": lambda: worn_tree(1000, 100).distribution(100),
     "6 x 6 grid, 10-state links, corner to corner": lambda: grid_tree(6, 10).distribution(),
     "9 x 9 grid, 10-state links, corner to corner": lambda: grid_tree(9, 10).distribution(),
     "SUM of MIX of 2 neighbours in a ring of 30, 10 states": mixed_ring,

@@ -11,7 +11,7 @@ import numpy as np
 
 from lpm import limits
 from lpm.errors import LimitError, ModelError, listing
-from lpm.numeric import Kind, Number, common_kind, common_shape, is_symbolic, kind_of, number
+from lpm.numeric import Kind, Number, common_kind, is_symbolic, kind_of, number
 from valm import evolution
 from valm.formulas import TIME, Formulas, symbols_in, time_symbols
 from valm.vectors import Array, Vector, checked_vector, finished, is_listed, stacked
@@ -170,11 +170,20 @@ def _empty_cases(sources: Sequence[_Source], time: Any) -> Cases:
     shape = np.shape(time) if isinstance(time, np.ndarray) else ()
     if kind is Kind.ARRAY:
         arrays = [(source.owner, entry) for source in sources for entry in source.numbers() if np.ndim(entry)]
-        shape = common_shape({"t=": time} | {f"{owner} {entry.shape}": entry for owner, entry in arrays})
+        shape = _broadcast([("t=", time), *arrays] if shape else arrays)
     if kind is not Kind.SYMBOLIC:
         return Cases({}, kind, shape, None)
     long_wear = any(source.wearing is not None for source in sources) and np.any(time > _EXPANDED_STEPS)
     return Cases({}, kind, shape, Formulas() if long_wear else Formulas.of(everything))
+
+
+def _broadcast(arrays: list[tuple[str, Array]]) -> tuple[int, ...]:
+    owners = {array.shape: owner for owner, array in arrays}
+    try:
+        return np.broadcast_shapes(*owners)
+    except ValueError:
+        found = ", ".join(f"{owner} has shape {shape}" for shape, owner in owners.items())
+        raise ModelError(f"the arrays do not broadcast together: {found}; give each an axis of its own") from None
 
 
 def _joined(parts: list[Cases], shape: tuple[int, ...]) -> Cases:

@@ -94,9 +94,10 @@ class Monotone(Operation):
 def from_system(system: object, components: object = None) -> Tree:
     """Return the composition tree of a monotone `lpm.System`: & is MAX, | is MIN and `at_least` is K_OF_N.
 
-    `components` maps the name of an element to its vector, its `Wear`, a `Component` or a whole tree; or it is one
-    vector or `Wear` for all. An element left out is new or failed, with the probability that the system has for it.
-    A network or a cycle becomes one node. Between two terminals its state is the worst link of the best route.
+    `components` maps the name of an element to its vector, its `Wear`, a `Component` or a whole tree; or it lists
+    components named as the elements; or it is one vector or `Wear` for all. An element left out is new or failed, with
+    the probability that the system has for it. A network or a cycle becomes one node. Between two terminals its state
+    is the worst link of the best route.
 
     >>> import lpm
     >>> tree = from_system(lpm.System("a & (b | c)"), [0.5, 0.25, 0.25])
@@ -132,10 +133,12 @@ def leaves_of(
     """Return a tree for each needed name, and their common number of states. `data` fill the gaps."""
     if isinstance(components, Tree):
         raise ModelError("one component cannot stand for every element; map names to it, or give its vector or Wear")
+    if isinstance(components, list | tuple) and components and all(isinstance(each, Component) for each in components):
+        components = MAX(*components).components
     given = {} if components is None else by_name(components, known, "components")
     leaves = {name: leaf(name, value) for name, value in given.items()}
     first = next(iter(leaves), None)
-    states = 2 if first is None else leaves[first].states
+    states = leaves[first].states if first is not None else _states_alone(components)
     for name, tree in leaves.items():
         if tree.states != states:
             raise ModelError(
@@ -150,6 +153,11 @@ def leaves_of(
             )
         leaves[name] = Component(name, (chance.p, *(0,) * (states - 2), chance.q))
     return leaves, states
+
+
+def _states_alone(components: object) -> int:
+    """Return the number of states where no element has a vector."""
+    return leaf("every element", components).states if isinstance(components, Wear | list | tuple) else 2
 
 
 def leaf(name: str, given: Any) -> Tree:

@@ -31,6 +31,11 @@ def time_symbols(numbers: Sequence[Number]) -> set[Any]:
     return {symbol for symbol in symbols_in(numbers) if symbol.name == TIME}
 
 
+def provably_negative(formula: Any) -> bool:
+    """Tell whether a formula is negative for all real values of its symbols."""
+    return Formulas().size(formula) <= _PROOF_SIZE and bool(_as_real(formula).is_negative)
+
+
 def provably_not_one(vector: Sequence[Number], tolerance: float) -> bool:
     """Tell whether entries that are not negative cannot sum to 1, whatever values their symbols take."""
     import sympy
@@ -44,7 +49,14 @@ def provably_not_one(vector: Sequence[Number], tolerance: float) -> bool:
         gap = sympy.expand(gap)
         gap = gap if gap.is_polynomial() and not gap.is_number else sympy.simplify(gap)
     terms = [term for term in sympy.Add.make_args(gap) if abs(term.as_coeff_Mul()[0]) > slack]
-    return sympy.Add(*terms).is_zero is False
+    return _as_real(sympy.Add(*terms)).is_zero is False
+
+
+def _as_real(formula: Any) -> Any:
+    """Return a formula whose symbols are known to be real, as any in a probability are, so that more can be proved."""
+    import sympy
+
+    return formula.xreplace({each: sympy.Dummy(real=True) for each in formula.free_symbols if each.is_real is None})
 
 
 class Formulas:

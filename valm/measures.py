@@ -10,8 +10,8 @@ import numpy as np
 
 from lpm.errors import ModelError
 from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_symbolic, number
-from valm.cases import Cases, gather
-from valm.engine.plan import each_state, repeated
+from valm.cases import gather
+from valm.engine.steps import held_in, repeated
 from valm.vectors import Array, Vector, certain, dtype_of, listed, stacked
 
 if TYPE_CHECKING:
@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 
 def distribution(tree: Tree, t: object, held: Mapping[str, Vector] | None = None) -> Array:
     """Return the vector of the tree, with the vectors in `held` in the place of those components' own."""
+    if t is None and not held and (small := tree._small_vector):
+        return np.array(small)
     cases = gather(tree, t, held)
-    vector = cases.answer(_result(tree, cases, cases.vectors))
+    vector = cases.answer(tree._plan.vector(cases.vectors, cases.formulas))
     # A sum of rounded products can pass 1 in its last digit.
     return np.minimum(vector, 1.0, out=vector) if vector.dtype == float else vector
 
@@ -142,19 +144,15 @@ def _groups(tree: Tree, groups: Any) -> dict[Any, list[Component]]:
     return {", ".join(member.name for member in group): group for group in map(tree._group, given)}
 
 
-def _result(tree: Tree, cases: Cases, vectors: dict[int, Array]) -> Array:
-    return tree._plan.run(vectors, cases.formulas)[tree._plan.result]
-
-
 def _held_in_turn(tree: Tree, group: Sequence[Component], states: Sequence[Array], t: object) -> Array:
     """Return a row for each turn, in which member i of the group is in the state states[i][turn]."""
     cases = gather(tree, t, {member.name: certain(1, member.states) for member in group})
     turns = len(states[0])
     vectors = {slot: repeated(vector, turns) for slot, vector in cases.vectors.items()}
     for member, chosen in zip(group, states, strict=True):
-        held = each_state(member.states, 1, dtype_of(cases.kind))[:, chosen]
-        vectors[tree._plan.components[member]] = held.repeat(cases.count, axis=1)
-    return cases.answer(_result(tree, cases, vectors).reshape(tree.states, turns, cases.count).swapaxes(0, 1))
+        vectors[tree._plan.components[member]] = held_in(chosen, member.states, cases.count, dtype_of(cases.kind))
+    found = tree._plan.vector(vectors, cases.formulas)
+    return cases.answer(found.reshape(tree.states, turns, cases.count).swapaxes(0, 1))
 
 
 def _alike(vector: Array, values: Vector) -> tuple[Array, Vector]:

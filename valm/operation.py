@@ -15,7 +15,7 @@ from lpm.logic.terms import Term
 from lpm.network.parts import unused_name
 from valm import measures, text
 from valm.engine.circuit import Circuit
-from valm.engine.plan import Evaluator
+from valm.engine.steps import Evaluator
 from valm.tree import Component, Node, Tree, checked_tree, with_distinct_names
 from valm.value import Value, whole
 from valm.vectors import Array, Vector, checked_states, is_listed

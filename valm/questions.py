@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lpm.numeric import Number
 from valm import inverse, measures
 from valm.engine.plan import Plan
+from valm.engine.small import vector_if_small
 from valm.vectors import Array
 
 if TYPE_CHECKING:
@@ -22,6 +23,10 @@ class Questions:
     @cached_property
     def _plan(self: Any) -> Plan:
         return Plan(self)
+
+    @cached_property
+    def _small_vector(self: Any) -> list[float] | None:
+        return vector_if_small(self)
 
     def distribution(self: Any, t: Any = None) -> Array:
         """Return the exact probability of each state. Index 0 is state 1, and any broadcast axes follow.

@@ -13,7 +13,7 @@ from lpm.system import System
 from valm.cases import checked_time
 from valm.engine.modules import Gate, gates_of
 from valm.engine.multivalued import MultiValuedDiagram
-from valm.engine.plan import Region
+from valm.engine.region import Region
 from valm.tree import Component, Tree
 from valm.value import whole
 

@@ -184,6 +184,8 @@ class Component(Value, Tree):
     def __post_init__(self) -> None:
         _check_name(self.name)
         owner = f"component {self.name!r}"
+        if isinstance(self.vector, Wear):
+            raise ModelError(f"{owner} takes its Wear as a keyword: Component({self.name!r}, wear=...)")
         vector = None if self.vector is None else checked_vector(self.vector, f"the vector of {owner}")
         if self.wear is not None and not isinstance(self.wear, Wear):
             raise ModelError(f"wear= of {owner} must be a valm.Wear, not {self.wear!r}")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lpm import limits
 from lpm.errors import LimitError, ModelError
 from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_symbolic, number, probability
-from valm.formulas import provably_not_one
+from valm.formulas import provably_negative, provably_not_one
 
 Vector: TypeAlias = tuple[Number, ...]
 Matrix: TypeAlias = tuple[Vector, ...]
@@ -117,6 +117,8 @@ def _is_sympy_matrix(given: object) -> bool:
 def _checked_entry(given: object, label: str) -> Number:
     entry = number(given, label)
     if is_symbolic(entry) and not entry.is_Float:
+        if provably_negative(entry):
+            raise ModelError(f"{label} must lie from 0 to 1, but is {entry}")
         return probability(entry, label)
     # No upper bound is set here: a computed float may pass 1 by rounding, and the sum catches the rest.
     least = entry.min(initial=0) if isinstance(entry, np.ndarray) else entry

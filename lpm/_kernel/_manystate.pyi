@@ -26,3 +26,13 @@ def masses(
     budget: int,
     /,
 ) -> NDArray[np.float64]: ...
+def masses_if_small(
+    sizes: Sequence[int],
+    rules: Sequence[NDArray[np.uint32]],
+    gates: Sequence[tuple[int, Sequence[int]]],
+    weights: Sequence[float],
+    states: int,
+    steps: int,
+    budget: int,
+    /,
+) -> list[float] | None: ...

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import valm
 from tests.strategies import randoms
 from tests.valm.reference import KINDS, build, enumerated, random_model, random_vector
-from valm.engine import multivalued, plan
+from valm.engine import conditioning, multivalued, region, small
 
 LEVELWISE = ["MAX", "MIN", "K_OF_N"]
 
@@ -18,7 +18,7 @@ LEVELWISE = ["MAX", "MIN", "K_OF_N"]
 def either_diagram(request, monkeypatch):
     """Send the trees of MAX and MIN alone to the two-state diagram, which small ones would not reach."""
     if LEVELWISE in getattr(getattr(request.node, "callspec", None), "params", {}).values():
-        monkeypatch.setattr(plan, "_SMALL_REGION", 0)
+        monkeypatch.setattr(region, "SMALL_INPUTS", 0)
 
 
 def floats(vectors):
@@ -34,6 +34,28 @@ def test_fractions_and_floats(kinds, rng):
     assert exact.tolist() == expected
     assert {type(entry) for entry in exact} == {Fraction}
     assert build(description, floats(vectors)).distribution() == pytest.approx(expected, rel=1e-12, abs=1e-16)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(small, "SMALL_INPUTS", 0)
+        assert build(description, floats(vectors)).distribution() == pytest.approx(expected, rel=1e-12, abs=1e-16)
+
+
+@pytest.mark.parametrize("batch", [1, 2**22])
+@settings(max_examples=40)
+@given(rng=randoms())
+def test_conditioning_on_the_shared_components(batch, rng):
+    description, vectors = random_model(rng)
+    name, expected = rng.choice(list(vectors)), enumerated(description, vectors)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(region, "SMALL_STEPS", 0)
+        patch.setattr(region, "_PRODUCTS_PER_STEP", 10**12)
+        patch.setattr(conditioning, "_BATCH_ENTRIES", batch)
+        tree = build(description, vectors)
+        assert tree.distribution().tolist() == expected
+        rows = [enumerated(description, vectors | {name: row}) for row in np.eye(tree.states, dtype=int).tolist()]
+        values = [rng.randint(-3, 9) for _ in range(tree.states)]
+        assert tree.gradient(values, t=[0, 1])[name].T.tolist() == [(np.array(rows, object) @ values).tolist()] * 2
+        found = build(description, floats(vectors)).matrix(name)
+        np.testing.assert_allclose(found.astype(float), np.array(rows, float), atol=1e-14)
 
 
 @settings(max_examples=50)

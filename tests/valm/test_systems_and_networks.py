@@ -188,3 +188,28 @@ def test_a_flow_takes_the_probabilities_of_the_network():
 def test_errors(make, words):
     with pytest.raises(ModelError, match=re.escape(words)):
         make()
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        lpm.System("a & b | c & d | a & e & d | c & e & b"),
+        lpm.System("at_least(2, a, b & c, ~(~a & ~d))"),
+        lpm.System.from_equations({"y": "a & (s | z)", "z": "b & (t | y)"}, criterion="y & z"),
+        lpm.Network([(1, 2), (2, 3), (1, 3), (3, 4), (2, 4)]).assign(node_p={2: 0.9}).all_terminal(),
+    ],
+)
+def test_two_states_give_the_polynomial_and_the_importance_of_lpm(system):
+    symbols = {name: system.symbols[name].p for name in system.elements}
+    works, fails = valm.from_system(system, {name: [p, 1 - p] for name, p in symbols.items()}).distribution()
+    assert sympy.expand(works) == system.polynomial(form="expanded") == sympy.expand(1 - fails)
+    vectors = {name: [1 / (index + 3), 0.25, 0.75 - 1 / (index + 3)] for index, name in enumerate(system.elements)}
+    found = valm.from_system(system, vectors).at_most(2).importance()
+    expected = system.assign(q={name: vector[2] for name, vector in vectors.items()}).importance()
+    np.testing.assert_allclose(found.loc[expected.index], expected)
+
+
+def test_components_may_be_listed_and_a_constant_keeps_its_states():
+    a, b = valm.Component("a", [0.5, 0.5]), valm.Component("b", [0.25, 0.75])
+    assert valm.from_system(lpm.System("a | b"), [b, a]) == a | b
+    assert valm.from_system(lpm.System("false"), [0.5, 0.3, 0.2]).distribution().tolist() == [0, 0, 1]

@@ -146,8 +146,10 @@ def test_each_use_of_a_mix_is_a_draw_of_its_own():
 
 @pytest.mark.parametrize("vector", [[0.5, 1e-30, 0.5], [1e-30, 1e-15, 1 - 1e-15], [1.0, 1e-20, 1e-40]])
 @pytest.mark.parametrize("top", [MIN, SUM])
-def test_small_entries_keep_their_digits(vector, top, monkeypatch):
-    monkeypatch.setattr("valm.engine.plan._SMALL_REGION", 0)
+@pytest.mark.parametrize("small", [0, 150])
+def test_small_entries_keep_their_digits(vector, top, small, monkeypatch):
+    monkeypatch.setattr("valm.engine.region.SMALL_INPUTS", 0)
+    monkeypatch.setattr("valm.engine.small.SMALL_INPUTS", small)
 
     def distribution(entries):
         a, b, c = (Component(name, entries) for name in "abc")
@@ -222,3 +224,23 @@ def test_a_numeric_answer_loads_no_heavy_library():
         "assert not {'sympy', 'scipy', 'pandas', 'networkx', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_one_supply_shared_throughout_a_large_tree_of_many_states():
+    def plant(supply):
+        parts = [SUM(Component(f"x{i}", [0.81] + [0.01] * 19), supply(i)) for i in range(128)]
+        for operation in [DIFF, SUM, MIN, DIFF, MIX, SUM, MIN]:
+            parts = [operation(pair) for pair in zip(parts[::2], parts[1::2], strict=True)]
+        return parts[0].distribution()
+
+    power = Component("power", [0.05] * 20)
+    given = [plant(lambda i, row=row: Component(f"power {i}", row)) for row in np.eye(20).tolist()]
+    assert plant(lambda _: power) == pytest.approx(np.mean(given, axis=0), rel=1e-10)
+
+
+def test_a_symbolic_vector_that_is_wrong_for_all_real_values_is_refused():
+    x = sympy.Symbol("x")
+    with pytest.raises(valm.ModelError, match=r"entry 1 .* 'A'"):
+        Component("A", [-(x**2) - 1, x**2 + 2])
+    with pytest.raises(valm.ModelError, match="'A' sums to"):
+        Component("A", [x**2 + 1 - x, x + sympy.Rational(1, 2)])

@@ -34,7 +34,7 @@ class Circuit:
     def gate(self, table: Table, *wires: int) -> int:
         """Add `table[first, second]`. More wires are folded in any order, and a missing one is the constant 0."""
         if id(table) not in self._known:
-            self._known[id(table)] = len(self.tables), int(table.max()) + 1
+            self._known[id(table)] = len(self.tables), table.item(table.argmax()) + 1
             self.tables.append(table)
         position, size = self._known[id(table)]
         self.gates.append((position, wires))

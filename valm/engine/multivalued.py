@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -13,13 +14,18 @@ from lpm._kernel import _manystate
 from lpm.errors import LimitError
 from valm.engine import ordering
 from valm.engine.circuit import Circuit, Table
+from valm.engine.steps import case_count
 from valm.formulas import Formulas
 from valm.vectors import Array
 
 _FIRST_STEPS = 200_000
 """Work that the written order gets before others are thought of: about what the thinking costs."""
 
-_SMALL_STEPS = 20_000
+SMALL_INPUTS = 150
+"""States of all its inputs, up to which a circuit may have a diagram that is quicker to make than any other method."""
+
+SMALL_STEPS = 20_000
+"""Work that takes next to no time."""
 
 _LEAD = 8
 """How many times more work the most promising order gets than each of its rivals."""
@@ -44,19 +50,20 @@ class MultiValuedDiagram:
     @classmethod
     def of(cls, circuit: Circuit) -> MultiValuedDiagram:
         """Compile a finished circuit."""
-        try:
-            parts = _race(circuit).take_diagram(limits.memory_budget())
-        except MemoryError:
-            raise LimitError(f"{limits.memory_message(_WORK)}, or use fewer states") from None
-        return cls(*parts, circuit.sizes[: circuit.inputs], circuit.sizes[-1])
+        diagram = cls.within(circuit, math.inf)
+        assert diagram is not None
+        return diagram
 
     @classmethod
-    def if_small(cls, circuit: Circuit) -> MultiValuedDiagram | None:
-        """Compile a circuit if that takes next to no time."""
-        builder = _builder(circuit, ordering.as_written(circuit))
-        if not builder.advance(_SMALL_STEPS, limits.DEFAULT_MEMORY):
-            return None
-        return cls(*builder.take_diagram(limits.DEFAULT_MEMORY), circuit.sizes[: circuit.inputs], circuit.sizes[-1])
+    def within(cls, circuit: Circuit, steps: float) -> MultiValuedDiagram | None:
+        """Compile a finished circuit, or give up after about so many steps."""
+        budget = limits.memory_budget()
+        try:
+            if (winner := _race(circuit, steps, budget)) is None:
+                return None
+            return cls(*winner.take_diagram(budget), circuit.sizes[: circuit.inputs], circuit.sizes[-1])
+        except MemoryError:
+            raise LimitError(f"{limits.memory_message(_WORK)}, or use fewer states") from None
 
     def nodes(self) -> Iterator[tuple[int, int, dict[int, list[int]]]]:
         """Yield each node's id, its input, and the values of the input that lead to each child."""
@@ -82,7 +89,7 @@ class MultiValuedDiagram:
 
     def __call__(self, vectors: Sequence[Array], formulas: Formulas | None) -> Array:
         """Return the vector of the result, given those of the inputs."""
-        (cases,) = np.broadcast_shapes(*{vector.shape[1:] for vector in vectors})
+        cases = case_count(vectors)
         if vectors[0].dtype == object:
             return self._exact(vectors, cases, formulas)
         starts = [0, *accumulate(self.sizes)]
@@ -119,25 +126,28 @@ def _builder(circuit: Circuit, levels: list[int]) -> _manystate.Builder:
     return _manystate.Builder(circuit.sizes[: circuit.inputs], levels, circuit.tables, circuit.gates)
 
 
-def _race(circuit: Circuit) -> _manystate.Builder:
+def _race(circuit: Circuit, most: float, budget: int) -> _manystate.Builder | None:
     """Build in several orders by turns until one is done. Turns count steps, so the winner is always the same."""
-    budget = limits.memory_budget()
     written = ordering.as_written(circuit)
     builders = [_builder(circuit, written)]
-    if builders[0].advance(_FIRST_STEPS, budget):
+    if builders[0].advance(int(min(_FIRST_STEPS, most)), budget):
         return builders[0]
+    if most <= _FIRST_STEPS:
+        return None
     builders = [
         builders[0] if levels == written else _builder(circuit, levels) for levels in ordering.candidates(circuit)
     ]
     steps = _FIRST_STEPS
-    while True:
+    while most > 0:
         try:
             for rank in range(len(builders)):
                 free = budget - sum(rival.bytes() for rival in builders) + builders[rank].bytes()
                 if builders[rank].advance(steps if rank else steps * _LEAD, max(free, 0)):
                     return builders[rank]
+            most -= steps * (_LEAD + len(builders) - 1)
             steps += steps // 4
         except MemoryError:
             builders.pop()
             if not builders:
                 raise
+    return None

@@ -1,5 +1,9 @@
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
+
+#include <algorithm>
+#include <numeric>
 
 #include "common/python.hpp"
 #include "manystate/builder.hpp"
@@ -8,14 +12,20 @@
 namespace lpm::manystate {
 namespace {
 
-void make_builder(Builder* place, std::vector<Id> sizes, std::vector<Id> levels, const std::vector<Input<Id, 2>>& rules,
-                  std::vector<std::pair<Id, std::vector<Id>>> gates) {
+using Rules = std::vector<Input<Id, 2>>;
+using Gates = std::vector<std::pair<Id, std::vector<Id>>>;
+
+Circuit circuit_of(std::vector<Id> sizes, std::vector<Id> levels, const Rules& rules, Gates gates) {
   Circuit circuit{std::move(sizes), std::move(levels), {}, {}};
   for (const auto& rule : rules) {
     circuit.rules.push_back({rule.shape(0), rule.shape(1), {rule.data(), rule.data() + rule.size()}});
   }
   for (auto& [rule, operands] : gates) circuit.gates.push_back({rule, std::move(operands)});
-  new (place) Builder(std::move(circuit));
+  return circuit;
+}
+
+void make_builder(Builder* place, std::vector<Id> sizes, std::vector<Id> levels, const Rules& rules, Gates gates) {
+  new (place) Builder(circuit_of(std::move(sizes), std::move(levels), rules, std::move(gates)));
 }
 
 bool advance(Builder& builder, std::size_t steps, std::size_t budget) {
@@ -41,6 +51,27 @@ auto terminal_masses(Id values, Id root, Input<Id> inputs, Input<Id> children, c
                           {values, cases});
 }
 
+// Builds in the order of the inputs, and evaluates one case. The steps are too few to be worth releasing the GIL.
+std::optional<std::vector<double>> masses_if_small(const std::vector<Id>& sizes, const Rules& rules, Gates gates,
+                                                   const std::vector<double>& weights, std::size_t states,
+                                                   std::size_t steps, std::size_t budget) {
+  std::vector<Id> levels(sizes.size()), starts(sizes.size() + 1);
+  std::iota(levels.begin(), levels.end(), Id{0});
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  if (weights.size() != starts.back()) throw std::invalid_argument("one weight for each value");
+  Watch watch = python_watch(budget);
+  Builder builder(circuit_of(sizes, std::move(levels), rules, std::move(gates)));
+  if (!builder.advance(steps, watch)) return std::nullopt;
+  const Diagram diagram = builder.take_diagram(watch);
+  const DiagramView view{diagram.values, diagram.root, diagram.inputs.data(), diagram.inputs.size(),
+                         diagram.children.data()};
+  std::vector<double> result = masses(view, starts, weights.data(), 1, watch);
+  result.resize(states);
+  // A sum of rounded products can pass 1 in its last digit.
+  for (double& mass : result) mass = std::min(mass, 1.0);
+  return result;
+}
+
 }  // namespace
 
 NB_MODULE(_manystate, module) {
@@ -50,6 +81,7 @@ NB_MODULE(_manystate, module) {
       .def("take_diagram", &take_diagram)
       .def("bytes", &Builder::bytes);
   module.def("masses", &terminal_masses);
+  module.def("masses_if_small", &masses_if_small);
 }
 
 }  // namespace lpm::manystate
