@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from lpm.design.fronts import Indices
 from lpm.design.ledger import Floats
 from lpm.design.options import Option, Redundancy
 from lpm.errors import ModelError
@@ -29,18 +33,37 @@ def option_chance(option: Option, t: Number) -> Chance:
 
 
 def chance_table(options: Sequence[Option], t: Number) -> Floats:
-    """Return p and q of each option as floats."""
-    if not isinstance(options, Redundancy):
-        return np.array([option_chance(option, t) for option in options], dtype=np.float64)
-    need = options.need
-    tallies = np.zeros((len(options), need + 1))
+    """Return p and q of each option as floats, which are 0 only for what cannot happen."""
+    if isinstance(options, Redundancy):
+        return _of_units(chance_table(options.types, t), options.counts, options.need)
+    return np.array([_as_floats(option, t) for option in options])
+
+
+def kept_from_zero(chances: Any, possible: Any) -> Floats:
+    """Return chances as floats, with the least normal float in the place of a possible one that underflows."""
+    return np.maximum(np.array(chances, dtype=np.float64), sys.float_info.min * np.asarray(possible))
+
+
+def _as_floats(option: Option, t: Number) -> Floats:
+    if option.units:
+        counts = Counter(option.units)
+        return _of_units(chance_table(list(counts), t), np.array([list(counts.values())]), option.need)[0]
+    chance = option_chance(option, t)
+    return kept_from_zero(chance, [side > 0 for side in chance])
+
+
+def _of_units(types: Floats, counts: Indices, need: int) -> Floats:
+    """Return p and q for each row of `counts`, which has a number of units for each of the types."""
+    tallies = np.zeros((len(counts), need + 1))
     tallies[:, 0] = 1
-    for (p, q), counts in zip(chance_table(options.types, t).tolist(), options.counts.T, strict=True):
+    for (p, q), column in zip(types.tolist(), counts.T, strict=True):
         by_count = [[1.0] + [0.0] * need]
-        for _ in range(options.most):
+        for _ in range(column.max()):
             by_count.append(_with_unit(by_count[-1], Chance(p, q)))
-        tallies = _together(tallies, np.array(by_count)[counts])
-    return np.minimum(np.column_stack([tallies[:, -1], tallies[:, :-1].sum(axis=1)]), 1)
+        tallies = _together(tallies, np.array(by_count)[column])
+    chances = np.minimum(np.column_stack([tallies[:, -1], tallies[:, :-1].sum(axis=1)]), 1)
+    may_work, sure_to_work = counts @ (types[:, 0] > 0), counts @ (types[:, 1] == 0)
+    return kept_from_zero(chances, np.column_stack([may_work >= need, sure_to_work < need]))
 
 
 def _with_unit(tally: list[Number], chance: Chance) -> list[Number]:

@@ -39,7 +39,7 @@ def most_reliable(search: Search, deadline: Deadline, rounds: int = 0) -> Answer
     best = outcome.best or _no_design(problem, outcome)
     # Of equally reliable designs a cheaper one is welcome, but is not worth a long search.
     goal = best.odds * (1 + TOLERANCE / 8)
-    while deadline.left and (cheaper := search.best(_below(problem, best), deadline, goal=goal, rounds=1).best):
+    while deadline.left and (cheaper := search.best(below(problem, best), deadline, goal=goal, rounds=1).best):
         best = cheaper
     return Answer(best, outcome.finished, best.odds if outcome.finished else min(outcome.bound, best.odds))
 
@@ -70,7 +70,7 @@ def whole_front(search: Search, seconds: float) -> list[Answer]:
         while answers and best.odds <= answers[-1].best.odds * (1 + TOLERANCE):
             answers.pop()
         answers.append(Answer(best, outcome.finished, min(outcome.bound, best.odds)))
-        outcome = search.best(_below(problem, best), Deadline(seconds))
+        outcome = search.best(below(problem, best), Deadline(seconds))
     if not answers or not outcome.finished:
         _no_design(problem, outcome)
     return answers[::-1]
@@ -111,7 +111,7 @@ class _Bracket:
 
     @property
     def is_closed(self) -> bool:
-        return self._account.below(self.best.cost[0]) < self.low
+        return bool(self._account.below(self.best.cost[0]) < self.low)
 
     def narrow(self, rounds: int) -> None:
         """Lower the best cost, and then raise `low`, as far as searches of so many rounds can."""
@@ -149,7 +149,8 @@ def _with_first(problem: Problem, limit: float) -> Floats:
     return np.array([min(account.padded(limit), problem.limits[0]), *problem.limits[1:]])
 
 
-def _below(problem: Problem, design: Candidate) -> Floats:
+def below(problem: Problem, design: Candidate) -> Floats:
+    """Return the limits that admit just the designs that are cheaper than this one."""
     return _with_first(problem, problem.ledger.accounts[0].below(design.cost[0]))
 
 

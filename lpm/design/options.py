@@ -6,7 +6,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, overload
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lpm import limits
 from lpm.design.costs import Bill, Cost, read_amount, read_cost
-from lpm.errors import LimitError, ModelError
+from lpm.errors import LimitError, ModelError, listing
 from lpm.laws.base import Law, Record
 from lpm.laws.lifetimes import as_law
 from lpm.numeric import Kind, Number, common_kind, probability
@@ -207,14 +207,27 @@ class Continuous(Record):
 
 
 def options_in(given: object, label: str) -> tuple[Option, ...]:
-    """Check a list of options. `label` names it in an error."""
+    """Check a list of options, or a DataFrame whose columns are their arguments. `label` names it in an error."""
+    if isinstance(given, CostLaw):
+        raise ModelError(f"{label} are a bare CostLaw; list grades with its options(), or put it in a Continuous")
+    if hasattr(given, "itertuples"):
+        return _tabled(given, label)
     if not isinstance(given, Iterable) or isinstance(given, str | Mapping | set | frozenset):
         raise ModelError(f"{label} must be a list of lpm.Option, not {given!r}")
     options = tuple(given)
     for option in options:
+        if isinstance(option, Redundancy):
+            raise ModelError(f"{label} hold a Redundancy, which is itself a list of options; unpack it with *")
         if not isinstance(option, Option):
             raise ModelError(f"{label} must each be an lpm.Option(p=..., cost=...), but one is {option!r}")
     return options
+
+
+def _tabled(table: Any, label: str) -> tuple[Option, ...]:
+    known = [each.name for each in fields(Option)]
+    if unknown := [column for column in table.columns if column not in known]:
+        raise ModelError(f"{label} have the column {listing(unknown)}; an Option takes {listing(known)}")
+    return tuple(Option(**row.dropna().to_dict()) for _, row in table.astype(object).iterrows())
 
 
 def _count(value: object, label: str, least: int, most: int) -> int:

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lpm.design.chances import chance_table
+from lpm.design.chances import chance_table, kept_from_zero
 from lpm.design.fronts import Front, Indices, odds
 from lpm.design.ledger import Floats, Ledger
 from lpm.design.options import Option
 from lpm.diagram.structure import Structure
 from lpm.errors import ModelError
-from lpm.measures.probability import float_table
 from lpm.measures.weights import weigh
 from lpm.numeric import Chance, Number
 
@@ -61,7 +60,8 @@ class Problem:
     ) -> None:
         self.structure, self.diagram, self.ledger = structure, structure.diagram, ledger
         self.names = list(options)
-        self.weights = float_table(weigh(structure, chances))
+        exact = np.array(weigh(structure, chances).of_variables, dtype=object).reshape(-1, 2)
+        self.weights = kept_from_zero(exact, exact > 0)
         self.is_monotone = not structure.groups and structure.is_monotone
         places = {variable.name: index for index, variable in enumerate(self.diagram.variables)}
         self.variables = np.array([places.get(name, -1) for name in self.names])

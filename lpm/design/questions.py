@@ -10,16 +10,16 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from lpm import limits
-from lpm.design.costs import Bill, amount_of, read_amount, read_cost
+from lpm.design.costs import Bill, Cost, amount_of, read_amount, read_cost
 from lpm.design.exact import Search
-from lpm.design.goals import Answer, Target, cheapest, greedily, most_reliable, whole_front
+from lpm.design.goals import Answer, Target, below, cheapest, greedily, most_reliable, whole_front
 from lpm.design.greedy import Walk
 from lpm.design.ledger import Ledger
 from lpm.design.options import Continuous, Option, Redundancy, options_in
 from lpm.design.problem import TOLERANCE, Deadline, Problem
 from lpm.design.result import Design, Step
 from lpm.design.site import Site
-from lpm.design.underflow import require_comparable
+from lpm.design.underflow import SMALLEST, require_comparable
 from lpm.errors import LimitError, ModelError, listing
 from lpm.numeric import Number, by_name, is_series, probability
 from lpm.system import System
@@ -41,10 +41,10 @@ def optimize(
 ) -> Design:
     """Return the most reliable design within `budget`, or the cheapest whose reliability is at least `target`.
 
-    `options` maps elements to a list of `Option`, a `Redundancy` or a `Continuous`; one of these alone is a catalogue
-    for every element. An element without options keeps its data at no cost. With several resources `budget` maps them
-    to limits, and for a target `minimize` names the one to save. `target_q` gives a target as an unreliability.
-    Laws are judged by availability at `t`, or in the steady state.
+    `options` maps elements to a list or a DataFrame of `Option`, a `Redundancy` or a `Continuous`; one of these alone
+    is a catalogue for every element. An element without options keeps its data at no cost. With several resources
+    `budget` maps them to limits, and for a target `minimize` names the one to save. `target_q` gives a target as an
+    unreliability. Laws are judged by availability at `t`, or in the steady state.
 
     The exact method proves its design optimal, unless `time_limit` (in seconds) stops it first: then the design has
     a `bound` on the best possible. `method="greedy"` is the search by derivatives, which proves nothing. With a
@@ -62,19 +62,21 @@ def optimize(
     goal = _target(target, target_q)
     if goal is None and budget is None:
         raise ModelError("give budget= for the most reliable design, or target= for the cheapest that reaches it")
-    menus = _menus(system, options)
+    menus, limit = _menus(system, options), _budget(budget)
     site = Site(system, tuple(menus), t)
     with _within_memory():
+        if not menus:
+            return _as_it_stands(site, method, goal)
         if method == "exact" and any(isinstance(menu, Continuous) for menu in menus.values()):
-            return _continuous(site, menus, budget, minimize, goal, deadline)
-        task = _Task(site, _discrete(menus, f"the {method} search"), budget, minimize, needs_objective=goal is not None)
+            return _continuous(site, menus, limit, minimize, goal, deadline)
+        task = _Task(site, _discrete(menus, f"the {method} search"), limit, minimize, needs_objective=goal is not None)
         if method == "greedy":
             walk = greedily(task.problem, goal, deadline)
             return replace(task.design(Answer(walk.candidate, False, None), method, goal), trace=task.trace(walk))
         search = Search(task.problem)
         answer = most_reliable(search, deadline) if goal is None else cheapest(search, goal, deadline)
         if goal is None or goal.odds == 0:
-            require_comparable(task.problem, answer.best)
+            require_comparable(task.problem, answer, task.problem.limits, deadline)
         return task.design(answer, method, goal)
 
 
@@ -97,12 +99,16 @@ def front(
     >>> [(design.cost, design.reliability) for design in front(lpm.System("a | b"), grades)]
     [(0, 0), (2, 0.5), (4, 0.75)]
     """
-    menus = _discrete(_menus(system, options), "a front")
+    menus, limit = _discrete(_menus(system, options), "a front"), _budget(budget)
+    site = Site(system, tuple(menus), t)
     with _within_memory():
-        task = _Task(Site(system, tuple(menus), t), menus, budget, minimize, needs_objective=True)
+        if not menus:
+            return [_as_it_stands(site, "exact", None)]
+        task = _Task(site, menus, limit, minimize, needs_objective=True)
         answers = whole_front(Search(task.problem), _seconds(time_limit))
-        for end in (answers[0], answers[-1]):
-            require_comparable(task.problem, end.best)
+        ceilings = [*(below(task.problem, dearer.best) for dearer in answers[1:]), task.problem.limits]
+        for answer, within in zip(answers, ceilings, strict=True):
+            require_comparable(task.problem, answer, within, Deadline(_seconds(time_limit)))
         return [task.design(answer, "exact", None) for answer in answers]
 
 
@@ -113,13 +119,13 @@ class _Task:
         self,
         site: Site,
         menus: Mapping[str, Sequence[Option]],
-        budget: object,
+        budget: Cost | None,
         minimize: str | None,
         *,
         needs_objective: bool,
     ) -> None:
         self._site, self._menus = site, menus
-        ledger = Ledger(menus, None if budget is None else read_cost(budget, "budget=", infinite=True), minimize)
+        ledger = Ledger(menus, budget, minimize)
         if needs_objective and ledger.objective is None:
             raise ModelError(f"the costs have the resources {listing(ledger.resources)}; name one with minimize=")
         self.problem = Problem(site.system._structure, site.chances, menus, ledger, site.t)
@@ -159,8 +165,25 @@ class _Task:
         return tuple(steps)
 
 
+def _as_it_stands(site: Site, method: str, goal: Target | None) -> Design:
+    """Return the only design there is when no element has options."""
+    p, q = site.after({})
+    if goal is not None and (q / p if p else math.inf) > goal.odds:
+        raise ModelError(
+            f"{goal.words} is out of reach: no element has options, and the reliability is {float(p):.12g}"
+        )
+    proven = method == "exact"
+    bound, gap = (0.0 if goal else float(p), 0.0) if proven else (None, None)
+    return Design({}, {}, p, q, 0, proven, method, bound, gap, (), site, bool(goal))
+
+
 def _continuous(
-    site: Site, menus: Mapping[str, Menu], budget: object, minimize: str | None, goal: Target | None, deadline: Deadline
+    site: Site,
+    menus: Mapping[str, Menu],
+    budget: Cost | None,
+    minimize: str | None,
+    goal: Target | None,
+    deadline: Deadline,
 ) -> Design:
     from lpm.design.continuous import Grid, allocate
 
@@ -178,8 +201,6 @@ def _menus(system: object, options: object) -> dict[str, Menu]:
             "make one with lpm.System(...), or with a network's all_terminal() or two_terminal(...)"
         )
     given = by_name(options, system.elements, "options")
-    if not given:
-        raise ModelError("no element has options, so there is nothing to choose")
     # A catalogue that many elements share is checked, and later priced, only once.
     checked: dict[int, Menu] = {}
     for name, menu in given.items():
@@ -212,8 +233,14 @@ def _target(target: Number, target_q: Number) -> Target | None:
     # A float near 1 stands for every number that rounds to it.
     near = Fraction(math.ulp(value)) if isinstance(value, float) and 0.5 < value < 1 else 0
     p = Fraction(value) - near if target_q is None else 1 - Fraction(value) - near
-    odds = float((1 - p) / p) * (1 + TOLERANCE) if p > 1e-300 else math.inf
+    if 0 < min(p, 1 - p) < SMALLEST:
+        raise LimitError(f"{argument}= is within {SMALLEST} of 0 or 1, where floats cannot tell designs apart")
+    odds = float((1 - p) / p) * (1 + TOLERANCE) if p > 0 else math.inf
     return Target(odds, f"{argument}={given}")
+
+
+def _budget(budget: object) -> Cost | None:
+    return None if budget is None else read_cost(budget, "budget=", infinite=True)
 
 
 def _seconds(time_limit: object) -> float:

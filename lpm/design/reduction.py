@@ -99,7 +99,7 @@ def _evaluated(table: Table, fronts: list[Front], picks: Indices) -> Floats:
     evaluator = Diagram((Variable(""),) * len(fronts), (module,)).evaluator
     columns = [front.chances[rows, side] for front, rows in zip(fronts, picks.T, strict=True) for side in (0, 1)]
     settings = instruction_sets()[0], 1, limits.memory_budget()
-    return np.column_stack([evaluator.batch(columns, len(picks), works, *settings) for works in (True, False)])
+    return np.array([evaluator.batch(columns, len(picks), works, *settings) for works in (True, False)]).T.copy()
 
 
 def _chain(count: int, series: bool) -> Table:

@@ -48,6 +48,9 @@ class Site:
     @cached_property
     def chances(self) -> Mapping[str, Chance]:
         """The chance of every element, with a stand-in for those that have options."""
+        derived = self.system._cause_events()
+        if bare := [name for name in self.system.elements if name not in self._cleared._data and name not in derived]:
+            raise ModelError(f"there are neither options nor data for {listing(bare)}; give options, or assign data")
         chances = self._cleared._chances(t=self.t)
         if vague := [name for name, chance in chances.items() if common_kind(chance) > Kind.FLOAT]:
             raise ModelError(f"the data of {listing(vague)} hold arrays or symbols; designs are compared on numbers")

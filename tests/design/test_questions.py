@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 
 import lpm
@@ -49,6 +50,51 @@ def test_underflow_is_refused_but_a_true_zero_is_not():
         lpm.optimize(lpm.System("a | b"), [Option(q=1e-200, cost=1), Option(q=1e-250, cost=2)], budget=4)
     assert lpm.optimize(lpm.System("a | b"), [Option(q=0, cost=2), Option.absent()], budget=4).cost == 2
     assert lpm.optimize(PAIR, [Option(p=0.9, cost=2), Option.absent()], budget=3).cost == 0
+
+
+@pytest.mark.parametrize("formula", ["a & b", "a & b & ~c"])
+@pytest.mark.parametrize("tiny", [1e-200, Fraction(1, 10**400)])
+def test_a_true_zero_does_not_tie_with_a_rival_that_underflows(formula, tiny):
+    system, grades = lpm.System(formula).assign(p=0.5), [Option.absent(), Option(p=tiny, cost=2)]
+    options = {"a": grades, "b": grades}
+    assert lpm.optimize(system, options, budget=3).reliability == 0
+    with pytest.raises(lpm.LimitError, match="probability of working"):
+        lpm.optimize(system, options, budget=4)
+    with pytest.raises(lpm.LimitError, match="probability of working"):
+        front(system, {name: [*grades, Option(p=0.5, cost=9)] for name in "ab"})
+
+
+def test_underflow_within_an_option_or_a_target_is_refused():
+    unit = Option(q=1e-200, cost=1)
+    for options in (Redundancy(unit, most=3), [Option(units=[unit] * count) for count in (2, 3)]):
+        with pytest.raises(lpm.LimitError, match="probability of failing"):
+            lpm.optimize(lpm.System("a"), options, budget=3)
+        assert lpm.optimize(PAIR.assign(q=0.25), {"a": options}, budget=3).unreliability == 0.25
+    with pytest.raises(lpm.LimitError, match="target="):
+        lpm.optimize(PAIR, [Option.absent(), unit], target=1e-305)
+
+
+def test_without_options_the_system_stays_as_it_is():
+    system = PAIR.assign(p=0.5)
+    for design in (lpm.optimize(system, {}, budget=9), lpm.optimize(system, {}, target=0.25), *front(system, {})):
+        assert (design.choice, design.reliability, design.cost, design.proven) == ({}, 0.25, 0, True)
+        assert design.apply() == system
+        assert "0.25" in repr(design)
+    with pytest.raises(lpm.ModelError, match=r"out of reach.* 0\.25"):
+        lpm.optimize(system, {}, target=0.3)
+
+
+def test_options_may_be_a_data_frame():
+    table = pandas.DataFrame({"p": [0.9, None], "q": [None, 0.01], "cost": [1, 3], "name": ["plain", None]})
+    listed = [Option(p=0.9, cost=1, name="plain"), Option(q=0.01, cost=3)]
+    assert lpm.optimize(PAIR, table, budget=4) == lpm.optimize(PAIR, listed, budget=4)
+
+
+@pytest.mark.parametrize("question", [{"budget": 4}, {"target": 0.85}])
+def test_the_numbers_of_a_design_are_plain(question):
+    design = lpm.optimize(PAIR, GRADES, **question)
+    assert design.proven is True
+    assert {type(design.reliability), type(design.bound), type(design.gap)} == {float}
 
 
 @METHODS
@@ -199,10 +245,12 @@ SMOOTH = Continuous(low=0.5, high=0.9, cost=CostLaw(1, 0.1))
         (GRADES, {"target": 0.95, "budget": 4}, "within the budget: .* reliability 0.9025"),
         (GRADES, {"target": 0.999, "method": "greedy"}, "out of reach.*0.9801"),
         ({"A": GRADES}, {"budget": 9}, "names 'A', which is not in the model; did you mean 'a'"),
-        ({"a": GRADES}, {"budget": 9}, "no probability is given for 'b'"),
+        ({"a": GRADES}, {"budget": 9}, "neither options nor data for 'b'"),
         ({"a": []}, {"budget": 9}, "options of 'a' are an empty list"),
         ({"a": [(0.9, 1)]}, {"budget": 9}, "options of 'a' must each be an lpm.Option"),
-        ({}, {"budget": 9}, "nothing to choose"),
+        (CostLaw(1, 1), {"budget": 9}, "bare CostLaw"),
+        ([Redundancy(GRADES, most=2)], {"budget": 9}, "unpack it"),
+        (pandas.DataFrame({"p": [0.9], "price": [1]}), {"budget": 9}, "column 'price'"),
         ({"a": TWO, "b": GRADES}, {"budget": {"money": 9}}, "option 0 of 'b' is missing 'money', 'weight'"),
         ({"a": TWO, "b": Option(p=1, cost={"money": 1})}, {"budget": {"money": 9}}, "of 'b' is missing 'weight'"),
         (TWO, {"budget": 9}, "must map them to limits"),
