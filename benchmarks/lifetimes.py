@@ -60,6 +60,9 @@ CASES = {
     ).unavailability(),
     "MTTF with repair, 10 unlike in parallel (1023 states)": lambda: repaired(10).mttf(),
     "MTTF with repair, 12 unlike in parallel (4095 states)": lambda: repaired(12).mttf(),
+    "MTTF with repair, 100 alike two-of-three blocks in series (101 states)": lambda: (
+        voters(100).assign(life=lpm.Exponential(rate=1e-3), repair=lpm.Exponential(rate=0.1)).mttf()
+    ),
     "Unreliability with repair, 10 unlike in parallel, 1000 times to 1e4": lambda: repaired(10).unreliability(
         t=np.linspace(0, 1e4, 1000)
     )[-1],

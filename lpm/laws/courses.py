@@ -13,8 +13,8 @@ from lpm.errors import LimitError, ModelError
 from lpm.laws.base import Law, Lifetime
 from lpm.laws.curves import GLM, PeriodicTest
 from lpm.laws.lifetimes import Exponential, Fixed
-from lpm.laws.maths import exact_together, plain, proportions, ratio, together
-from lpm.laws.renewal import TOLERANCE, Array, Curve, Renewal
+from lpm.laws.maths import Array, exact_together, plain, proportions, ratio, together
+from lpm.laws.renewal import TOLERANCE, Curve, Renewal
 from lpm.laws.service import Service
 from lpm.numeric import Chance, Number, is_symbolic
 

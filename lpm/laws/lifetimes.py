@@ -14,7 +14,9 @@ import numpy as np
 
 from lpm.errors import ModelError
 from lpm.laws.base import Law, Lifetime
-from lpm.laws.maths import Numeric, magnitude, ratio
+from lpm.laws.maths import Array, Numeric, magnitude, ratio
+from lpm.laws.quadrature import integrate
+from lpm.laws.tails import mended_tail, total_area
 from lpm.numeric import Number, is_symbolic, number, same_number
 
 
@@ -87,7 +89,7 @@ class Weibull(Lifetime):
 
     def _density(self, m: Numeric, t: Number, shape: Number, scale: Number, shift: Number) -> Number:
         age = (t - shift) / scale
-        return _after(m, t, shift, shape / scale * m.exp(m.log_power(age, shape - 1) - age**shape))
+        return _after(m, t, shift, shape / scale * m.damped_power(age, shape - 1, age**shape))
 
     def _expectation(self, m: Numeric, shape: Number, scale: Number, shift: Number) -> Number:
         return shift + scale * m.gamma(1 + 1 / shape)
@@ -203,7 +205,7 @@ class Gamma(Lifetime):
         return m.gamma_tails(shape, t / scale)
 
     def _density(self, m: Numeric, t: Number, shape: Number, scale: Number) -> Number:
-        return m.exp(m.log_power(t / scale, shape - 1) - t / scale - m.log_gamma(shape)) / scale
+        return m.damped_power(t / scale, shape - 1, t / scale + m.log_gamma(shape)) / scale
 
     def _outlasted(self, m: Numeric, p: Number, shape: Number, scale: Number) -> Number:
         from scipy.special import gammainccinv
@@ -281,6 +283,10 @@ class SciPyLaw(Lifetime):
     def _frozen(self) -> Any:
         return self._family()(*(np.asarray(value, dtype=float)[()] for value in self.arguments))
 
+    @cached_property
+    def _mended_tail(self) -> Any:
+        return None if any(map(np.ndim, self.arguments)) else mended_tail(self._frozen)
+
     def _apply(self, formula: Any, *times: Number) -> Any:
         if any(map(is_symbolic, times)):
             raise ModelError(f"the SciPy distribution {self.name} has no formula, so t must be a number")
@@ -289,9 +295,9 @@ class SciPyLaw(Lifetime):
     def _chance(self, m: Numeric, t: Number, *_: Number) -> tuple[Number, Number]:
         law, kept = self._frozen, self._frozen.sf(0)
         p, q = law.sf(t), law.cdf(t)
-        # Where SciPy has only 1 - cdf for a tail, its far end is rounding noise, whose area would be infinite.
-        noise = (p < 1e-14) & (p == 1 - q)
-        return np.where(noise, 0, p) / kept, (q - law.cdf(0)) / kept
+        if np.any(p < 1e-4) and self._mended_tail is not None:
+            p = self._mended_tail(t, p)
+        return p / kept, (q - law.cdf(0)) / kept
 
     def _density(self, m: Numeric, t: Number, *_: Number) -> Number:
         return self._frozen.pdf(t) / self._frozen.sf(0)
@@ -299,7 +305,18 @@ class SciPyLaw(Lifetime):
     def _expectation(self, m: Numeric, *arguments: Number) -> Number:
         if np.all(self._frozen.cdf(0) == 0):
             return np.nan_to_num(self._frozen.mean(), nan=np.inf, posinf=np.inf)
-        return np.vectorize(lambda *values: self._family()(*values).expect(lb=0, conditional=True))(*arguments)
+        shape = np.broadcast_shapes(*map(np.shape, arguments))
+        return np.array([self.case(shape, index)._integrated_mean() for index in np.ndindex(shape)]).reshape(shape)
+
+    def _integrated_mean(self) -> float:
+        """SciPy's own conditional mean misses a narrow law far from 0, and makes an infinite one finite."""
+
+        def area_up_to(stop: float, marks: Array) -> float:
+            edges = np.union1d(marks, self.outlasted(np.array([1, 1 - 1e-12, 0.8, 0.2, 1e-12, 0])))
+            edges = np.concatenate([[0], edges[(edges > 0) & (edges < stop)], [stop]])
+            return float(integrate(lambda t: self.chance(t).p[None], edges).values[0])
+
+        return total_area(lambda t: self.chance(t).p, [self], area_up_to)
 
     def _outlasted(self, m: Numeric, p: Number, *_: Number) -> Number:
         return np.maximum(self._frozen.isf(p * self._frozen.sf(0)), 0)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from lpm.errors import ModelError
 from lpm.numeric import Kind, Number, as_kind, common_kind, common_shape, is_symbolic, number
+
+Array: TypeAlias = np.ndarray[Any, Any]
 
 
 class Numeric:
@@ -62,9 +64,9 @@ class Numeric:
 
         return gammaincc(shape, x), gammainc(shape, x)
 
-    def log_power(self, x: Number, exponent: Number) -> Number:
-        """Return the logarithm of a power, in which 0 ** 0 is 1."""
-        return np.where(exponent == 0, 0.0, exponent * np.log(x))
+    def damped_power(self, x: Number, exponent: Number, decay: Number) -> Number:
+        """Return x ** exponent * exp(-decay), in which 0 ** 0 is 1 and neither factor overflows alone."""
+        return np.exp(np.where(exponent == 0, 0.0, exponent * np.log(x)) - decay)
 
 
 class Symbolic(Numeric):
@@ -105,8 +107,8 @@ class Symbolic(Numeric):
         upper = self.sympy.uppergamma(shape, x) / self.gamma(shape)
         return upper, 1 - upper
 
-    def log_power(self, x: Number, exponent: Number) -> Number:
-        return exponent * self.log(x)
+    def damped_power(self, x: Number, exponent: Number, decay: Number) -> Number:
+        return x**exponent * self.exp(-decay)
 
 
 def together(values: Sequence[Number]) -> tuple[Numeric, list[Number]]:

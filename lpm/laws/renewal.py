@@ -16,8 +16,8 @@ from lpm import limits
 from lpm.errors import LimitError, warn
 from lpm.laws.base import Lifetime
 from lpm.laws.lifetimes import Fixed
+from lpm.laws.maths import Array
 
-Array: TypeAlias = np.ndarray[Any, Any]
 Curve: TypeAlias = Literal["working", "failed", "failing", "returning"]
 
 TOLERANCE = 1e-8

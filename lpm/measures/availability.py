@@ -9,10 +9,10 @@ import numpy as np
 
 from lpm.diagram.structure import Structure
 from lpm.errors import ModelError, listing
+from lpm.laws.maths import Array
 from lpm.logic.terms import element
 from lpm.measures.data import Data, processes_in
 from lpm.measures.probability import probability
-from lpm.measures.quadrature import Array
 from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time, read_window
 from lpm.numeric import Chance, Kind, Number, is_symbolic
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import product
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -13,11 +14,10 @@ from lpm import limits
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError, ModelError, listing
 from lpm.laws import GLM
-from lpm.laws.maths import plain
+from lpm.laws.maths import Array, plain
 from lpm.measures import markov
 from lpm.measures.data import Data, processes_in
-from lpm.measures.probability import probability
-from lpm.measures.quadrature import Array
+from lpm.measures.state_space import Distribution, StateSpace, gates_of
 from lpm.measures.timeline import case_by_case, kind_in
 from lpm.measures.weights import check_groups
 from lpm.numeric import Chance, Kind, Number, as_kind
@@ -93,28 +93,29 @@ def _check_exact_size(model: Model) -> None:
 
 def _model(structure: Structure, data: Data, kind: Kind) -> Model:
     laws = _constant_rates(data)
-    plain_structure = structure.without_groups()
-    # An element that makes no difference would double the states for nothing.
-    tested = {variable.name for variable in plain_structure.diagram.variables}
     initial = {name: datum if isinstance(datum, Chance) else _initial(laws[name]) for name, datum in data.items()}
     initial = {name: Chance(as_kind(p, kind), as_kind(q, kind)) for name, (p, q) in initial.items()}
-    names = [name for name in structure.elements if name in tested]
-    starts = _starts(structure, names, initial)
+    check_groups(structure.groups, initial)
+    diagram = structure.without_groups().diagram
+    space = StateSpace(diagram, structure.cached("gates", lambda: gates_of(diagram)))
     rates: dict[Number, int] = {}
-    kinds = np.full((2, len(names)), -1)
-    for column, name in enumerate(names):
-        for row, rate in enumerate((laws[name].rate, laws[name].repair_rate) if name in laws else ()):
-            kinds[row, column] = -1 if rate == 0 else rates.setdefault(as_kind(rate, kind), len(rates))
 
-    def works(failed: Array) -> Array:
-        states = {name: Chance(1.0 - row, 1.0 * row) for name, row in zip(names, failed, strict=True)}
-        chances = dict.fromkeys(structure.elements, Chance(1.0, 0.0)) | states
-        return np.broadcast_to(probability(plain_structure, chances, works=True), failed.shape[1:]) > 0.5
+    def index(rate: Number) -> int:
+        return markov.UNCHANGING if rate == 0 else rates.setdefault(as_kind(rate, kind), len(rates))
 
-    def build() -> markov.Chain:
-        return markov.Chain.explore(works, kinds, list(starts)).merged()
+    def at_start(name: str, chance: Chance) -> Distribution:
+        fails, returns = map(index, (laws[name].rate, laws[name].repair_rate) if name in laws else (0, 0))
+        sides = zip((True, False), chance, strict=True)
+        return {space.element(works, fails, returns): weight for works, weight in sides if weight != 0}
 
-    chain = structure.cached(("chain", kinds.tobytes(), tuple(starts)), build)
+    space.check_size(math.prod(len(group) + 1 for group in structure.groups))
+    starts: Distribution = {}
+    for chances, weight in _independent_cases(structure, initial):
+        case = space.distribution([at_start(variable.name, chances[variable.name]) for variable in diagram.variables])
+        for state, share in case.items():
+            starts[state] = starts.get(state, 0) + weight * share
+    # The states so far say all that the chain depends on, so other values of the rates reuse it.
+    chain = structure.cached(("chain", tuple(space.states), tuple(starts)), lambda: space.chain(starts).merged())
     if len(chain) > limits.MARKOV_STATES:
         raise LimitError(
             f"the Markov chain has {len(chain)} states, and {limits.MARKOV_STATES} are allowed; {markov.WAY_OUT}"
@@ -134,29 +135,24 @@ def _constant_rates(data: Data) -> dict[str, GLM]:
     laws = {name: process.rates for name, process in timed.items() if process.rates and np.all(process.share == 1)}
     if others := [name for name in timed if name not in laws]:
         raise ModelError(
-            "this system can come back up, so its first failure needs a Markov chain of constant rates, which "
-            f"{listing(others)} do not have; {markov.WAY_OUT}"
+            "this system can come back up, so its first failure needs a Markov chain, which takes only constant rates "
+            f"and not the laws of {listing(others)}; {markov.WAY_OUT}"
         )
     return laws
 
 
-def _starts(structure: Structure, names: list[str], initial: Mapping[str, Chance]) -> dict[int, Number]:
-    """Return the probability of each initial state, which has a bit set for each failed element."""
-    check_groups(structure.groups, initial)
-    bit = dict.fromkeys(structure.elements, 0) | {name: 1 << index for index, name in enumerate(names)}
-    grouped = {name for group in structure.groups for name, _ in group}
-    choices = [[(0, initial[name].p), (bit[name], initial[name].q)] for name in names if name not in grouped]
+def _independent_cases(
+    structure: Structure, initial: Mapping[str, Chance]
+) -> Iterator[tuple[Mapping[str, Chance], Number]]:
+    """Yield each outcome of the incompatible groups: the chances of all the elements in it, and its probability."""
+    sure = {True: Chance(1, 0), False: Chance(0, 1)}
+    choices = []
     for group in structure.groups:
-        none = sum(bit[name] for name, works in group if works)
-        events = [(none ^ bit[name], initial[name].p if works else initial[name].q) for name, works in group]
+        none = {name: sure[not works] for name, works in group}
+        events = [(none | {name: sure[works]}, initial[name].p if works else initial[name].q) for name, works in group]
         rest = 1 - sum(weight for _, weight in events)
-        choices.append([*events, (none, max(rest, 0.0) if isinstance(rest, float) else rest)])
-    starts: dict[int, Number] = {0: 1}
-    for choice in choices:
-        before, starts = starts, {}
-        for state, weight in before.items():
-            for bits, factor in choice:
-                if factor != 0:
-                    starts[state | bits] = starts.get(state | bits, 0) + weight * factor
-        markov.check_size(len(starts), len(names))
-    return starts
+        events.append((none, max(rest, 0.0) if isinstance(rest, float) else rest))
+        choices.append([event for event in events if event[1] != 0])
+    for chosen in product(*choices):
+        decided = {name: chance for chances, _ in chosen for name, chance in chances.items()}
+        yield {**initial, **decided}, math.prod(weight for _, weight in chosen)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from lpm.diagram.diagram import Module
 from lpm.diagram.structure import Structure
-from lpm.errors import ModelError, listing
+from lpm.errors import LimitError, ModelError, listing
+from lpm.laws.courses import Steady
 from lpm.laws.maths import exact_together, plain, ratio
 from lpm.logic.terms import FALSE, TRUE, Term, element, substitute
-from lpm.measures.availability import availability, common_formula, common_polynomial, tidy
+from lpm.measures.availability import availability, chances_at, common_formula, common_polynomial, tidy
 from lpm.measures.data import Data, processes_in
 from lpm.measures.gradient import gradient
 from lpm.measures.probability import probability
@@ -21,6 +24,7 @@ from lpm.numeric import Chance, Kind, Number
 
 _JUST_AFTER_ZERO = 1e-280
 _SAME_MOMENT = 1e-13
+_UNDERFLOW = 1e-290
 
 
 def failure_frequency(structure: Structure, data: Data, t: object, over: object) -> Number:
@@ -42,9 +46,35 @@ def mean_time(structure: Structure, data: Data, *, works: bool) -> Number:
     """Return the long-run mean length of the periods in which the system works, or is down."""
     frequency = failure_frequency(structure, data, None, None)
     share = availability(structure, data, None, None, works=works)
-    if isinstance(share, np.ndarray):
-        return np.where(share == 0, 0.0, ratio(share, frequency))
-    return share if share == 0 else tidy(ratio(share, frequency), structure)
+    if isinstance(share, float | np.ndarray) and np.any(np.minimum(share, frequency) < _UNDERFLOW):
+        if isinstance(share, np.ndarray):
+            return case_by_case(lambda case: mean_time(structure, case, works=works), data)
+        if (exact := _mean_time_past_underflow(structure, data, works)) is not None:
+            return exact
+    return share if np.all(share == 0) else tidy(ratio(share, frequency), structure)
+
+
+def _mean_time_past_underflow(structure: Structure, data: Data, works: bool) -> float | None:
+    """Take the ratio in Fractions. Under calendars only rule out an underflow, and return None for a true zero."""
+    steady = Timeline.of(data).long_run()
+    chances = {name: _exact(chances_at({name: data[name]}, None)[name]) for name in data}
+    share = probability(structure, chances, works=works)
+    if steady.periodic:
+        if 0 < min(share, 1 - share) < _UNDERFLOW:
+            raise LimitError(f"failures under the calendars of {listing(steady.periodic)} are too rare for floats")
+        return None
+    rates = steady.each(lambda course: Fraction(course.failing(0)))
+    exact = Timeline({name: Steady(chances[name], rates[name]) for name in data})
+    mean = share and ratio(share, _intensity(structure, exact, processes_in(data), 0))
+    if 1 / _UNDERFLOW < mean < math.inf:
+        raise LimitError("the mean time is too large for a float; give the rates as Fractions")
+    return float(mean)
+
+
+def _exact(chance: Chance) -> Chance:
+    """Return Fractions that sum to 1 and keep the digits of the smaller side."""
+    p, q = map(Fraction, chance)
+    return Chance(p, 1 - p) if p < q else Chance(1 - q, q)
 
 
 def changing_elements(structure: Structure, data: Data, measure: str) -> list[str]:

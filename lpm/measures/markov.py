@@ -6,71 +6,38 @@ Its solvers add, multiply and divide but never subtract, so they keep their digi
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from lpm import limits
 from lpm.errors import LimitError
-
-Array: TypeAlias = np.ndarray[Any, Any]
+from lpm.laws.maths import Array
 
 WAY_OUT = "estimate it by simulation, with simulate_first_failure(), or ask for availability(t=...) instead"
 
-_FAILED = -1
-_UNCHANGING = -1
+FAILED = -1
+UNCHANGING = -1
 
 
 @dataclass(frozen=True)
 class Chain:
     """Working states and the moves between them, with each rate given by its index into a list of rates.
 
-    State i goes to `targets[i, j]` when element j changes, at the rate `kinds[i, j]`. The target -1 is the system's
-    failure, and the kind -1 means that the element cannot change. `starts` holds the state of each initial condition.
+    State i goes to `targets[i, j]` when one of its elements changes, at the rate `kinds[i, j]`. The target -1 is the
+    system's failure, and the kind -1 means no change. `starts` holds the state of each initial condition.
     """
 
     targets: Array
     kinds: Array
     starts: Array
 
-    @classmethod
-    def explore(cls, works: Callable[[Array], Array], kinds: Array, starts: Sequence[int]) -> Chain:
-        """Find the working states that can be reached from `starts`, which have a bit set for each failed element.
-
-        `works` takes a row of such bits for each element. `kinds` has the rows "fails" and "is repaired".
-        """
-        count = kinds.shape[1]
-        index: dict[int, int] = {}
-        states: list[int] = []
-
-        def place(found: list[int]) -> list[int]:
-            new = [state for state in dict.fromkeys(found) if state not in index]
-            for state, up in zip(new, works(_bits(new, count).T) if new else (), strict=True):
-                index[state] = len(states) if up else _FAILED
-                states.extend([state] if up else [])
-            check_size(len(states), count)
-            return [index[state] for state in found]
-
-        first = place(list(starts))
-        targets, moves = [np.zeros((0, count), dtype=int)], [np.zeros((0, count), dtype=int)]
-        done = 0
-        while done < len(states):
-            batch = states[done : done + max(1, 2**22 // max(count, 1) ** 2)]
-            moves.append(np.where(_bits(batch, count), kinds[1], kinds[0]))
-            rows = zip(batch, (moves[-1] != _UNCHANGING).tolist(), strict=True)
-            reached = place([state ^ (free << j) for state, row in rows for j, free in enumerate(row)])
-            targets.append(np.array(reached, dtype=int).reshape(len(batch), count))
-            done += len(batch)
-        return cls(np.concatenate(targets), np.concatenate(moves), np.array(first, dtype=int))
-
     def __len__(self) -> int:
         return len(self.targets)
 
     def merged(self) -> Chain:
-        """Merge states that have the same future, as those that differ only in which of some alike units are down."""
-        blocks = np.append(np.zeros(len(self), dtype=int), _FAILED)
+        """Merge states that have the same future, as the mirror images in a symmetric network."""
+        blocks = np.append(np.zeros(len(self), dtype=int), FAILED)
         width = self.kinds.max(initial=0) + 2
         while len(self):
             own, reached = blocks[:-1, None], blocks[self.targets]
@@ -99,13 +66,6 @@ class Chain:
             moving = targets != rows
             matrix[rows[moving], targets[moving]] += values[kinds[moving]]
         return matrix
-
-
-def check_size(states: int, elements: int) -> None:
-    """Refuse a chain that is too large to be listed."""
-    if states * elements > limits.MARKOV_TRANSITIONS:
-        most = limits.MARKOV_TRANSITIONS // elements
-        raise LimitError(f"the Markov chain of these {elements} elements has over {most} states; {WAY_OUT}")
 
 
 def mean_times(rates: Array, one: Any = 1.0) -> Array:
@@ -173,9 +133,3 @@ def _uniformised(rows: Array, jump: Array, mean: Any) -> Array:
 def _normalised(rows: Array) -> Array:
     """Keep each row's sum at 1, for its rounding would double with each squaring."""
     return rows / rows.sum(axis=1, keepdims=True)
-
-
-def _bits(states: list[int], count: int) -> Array:
-    size = count // 8 + 1
-    packed = np.frombuffer(b"".join(state.to_bytes(size, "little") for state in states), dtype=np.uint8)
-    return np.unpackbits(packed.reshape(-1, size), axis=1, count=count, bitorder="little").astype(bool)

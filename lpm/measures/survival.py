@@ -10,20 +10,18 @@ import numpy as np
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError, ModelError, listing
 from lpm.laws import GLM, Exponential, Lifetime, PeriodicTest
-from lpm.laws.maths import ratio
+from lpm.laws.maths import Array, ratio
 from lpm.laws.process import Process
+from lpm.laws.tails import total_area
 from lpm.measures import first_failure
 from lpm.measures.availability import chances_at, point_probability
 from lpm.measures.data import Data, chances_in, processes_in
 from lpm.measures.frequency import changing_elements, harmful_repairs, intensity
 from lpm.measures.gradient import gradient
 from lpm.measures.probability import probability
-from lpm.measures.quadrature import Array
 from lpm.measures.timeline import Timeline, case_by_case, kind_in, read_time
 from lpm.numeric import Chance, Kind, Number, is_symbolic
 
-_NEGLIGIBLE = 1e-18
-_FAR_TAIL = 1e-200
 _TINY = 1e-300
 
 
@@ -109,7 +107,7 @@ def _without_returns(structure: Structure, data: Data) -> Data | None:
 
 
 def _area(structure: Structure, data: Data) -> float:
-    """Integrate the reliability of a system without returns, on pieces that grow geometrically."""
+    """Integrate the reliability of a system without returns."""
     timeline = Timeline.of(data)
     lives = {name: _life(process) for name, process in processes_in(data).items()}
     endless = {name for name, life in lives.items() if life == Exponential(rate=0)}
@@ -118,36 +116,13 @@ def _area(structure: Structure, data: Data) -> float:
         return math.inf
 
     def curve(t: Array) -> Array:
-        return probability(structure, timeline.chances(t), works=True)[None]
+        return probability(structure, timeline.chances(t), works=True)
 
-    marks = _scales({life for name, life in lives.items() if name not in endless})
-    # The area that a piece adds is about t * R(t).
-    heights = marks * curve(marks)[0]
-    while heights[-1] > max(_NEGLIGIBLE * heights.max(), _FAR_TAIL * marks[-1]) and marks[-1] < 1e280:
-        further = marks[-1] * 4.0 ** np.arange(1, 17)
-        marks, heights = np.append(marks, further), np.append(heights, further * curve(further)[0])
-    if np.isnan(heights).any():
-        raise ModelError(f"a life of {listing(lives)} has no value at t={marks[np.isnan(heights)][0]:g}")
-    if not heights.any():
-        return 0.0
-    last = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())[-1]
-    tail = 0.0
-    if last == len(marks) - 1:
-        # R(t) falls like a power of t, whose exponent decides whether the area is finite.
-        excess = math.log(heights[-2] / heights[-1]) / math.log(marks[-1] / marks[-2])
-        if excess < 1e-9:
-            return math.inf
-        tail = heights[-1] / excess
-    return float(timeline.integral(curve, 0, marks[min(last + 1, len(marks) - 1)], marks).values[0] + tail)
+    def area_up_to(stop: float, marks: Array) -> float:
+        return float(timeline.integral(lambda t: curve(t)[None], 0, stop, marks).values[0])
+
+    return total_area(curve, {life for name, life in lives.items() if name not in endless}, area_up_to)
 
 
 def _life(process: Process) -> Any:
     return Exponential(rate=process.life.rate) if isinstance(process.life, GLM) else process.life
-
-
-def _scales(lives: set[Lifetime]) -> Array:
-    """Return powers of 4, from well before any of the lives ends until nearly all of them have."""
-    times = np.array([life.outlasted(np.array([1 - 1e-4, 0.5, 1e-12])) for life in lives])
-    times = np.clip(times[np.isfinite(times) & (times > 0)], _TINY, 1 / _TINY)
-    low, high = np.log2([times.min(), times.max()]) / 2 if times.size else (0, 0)
-    return 4.0 ** np.arange(math.floor(low) - 1, math.ceil(high) + 2)

@@ -13,9 +13,9 @@ import numpy as np
 from lpm import limits
 from lpm.errors import LimitError, ModelError, listing
 from lpm.laws.courses import Course, Steady
-from lpm.laws.maths import magnitude
+from lpm.laws.maths import Array, magnitude
+from lpm.laws.quadrature import TOLERANCE, Integral, integrate
 from lpm.measures.data import Data, Datum, naming, processes_in
-from lpm.measures.quadrature import TOLERANCE, Array, Integral, integrate
 from lpm.numeric import Chance, Kind, Number, common_kind, common_shape
 
 T = TypeVar("T")
@@ -103,11 +103,12 @@ class Timeline:
 
 
 def read_time(t: object, data: Data, label: str = "the time t") -> Number:
-    """Check a time, or an array or list of times."""
+    """Check a time, or an array, list or pandas column of times."""
     timed = processes_in(data)
-    checked = magnitude(
-        np.array(t) if isinstance(t, list | range) else t, f"{label} for {listing(timed, most=3)}" if timed else label
-    )
+    if isinstance(t, tuple):
+        raise ModelError(f"{label} is the tuple {t!r}; give several times as a list, or a window as over=(start, stop)")
+    several = isinstance(t, list | range) or hasattr(t, "to_numpy")
+    checked = magnitude(np.array(t) if several else t, f"{label} for {listing(timed, most=3)}" if timed else label)
     if kind_in(data, checked) is Kind.ARRAY:
         _shape_in(data, checked)
     return checked

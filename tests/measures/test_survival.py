@@ -3,6 +3,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -83,6 +84,13 @@ def test_a_huge_closed_form_is_refused():
         ("a | b", (stats.invgauss(2), Fixed(0)), 2),
         ("a | b", (stats.mielke(10.4, 4.6), Fixed(0)), stats.mielke(10.4, 4.6).mean()),
         ("a | b", (stats.pareto(1), Fixed(1)), math.inf),
+        ("a | b", (stats.alpha(3), Fixed(1)), math.inf),
+        ("a | b", (stats.fisk(1), Fixed(1)), math.inf),
+        ("a & b", (stats.fisk(0.5), stats.fisk(0.5)), math.inf),
+        ("a & b", (stats.fisk(0.8), stats.fisk(0.8)), math.gamma(2.25) * math.gamma(0.75)),
+        ("a & b", (stats.fisk(1), Fixed(1e30)), math.log(1e30)),
+        ("a | b", (stats.fisk(1.05), Fixed(0)), math.pi / 1.05 / math.sin(math.pi / 1.05)),
+        ("a | b", (stats.burr(2, 3), Fixed(0)), 15 * math.pi / 16),
         ("a | b", (Exponential(rate=0), Fixed(1)), math.inf),
         ("a & b", (Exponential(rate=0), Fixed(1)), 1),
     ],
@@ -123,9 +131,9 @@ def test_availability_is_not_reliability():
         assert float(formula) == pytest.approx(getattr(system, measure)(t=20), rel=1e-10)
 
 
-def birth_and_death_mttf(count, fails, returns):
+def birth_and_death_mttf(count, fails, returns, needed=1):
     total = step = 0
-    for down in range(count):
+    for down in range(count - needed + 1):
         step = (1 + down * returns * step) / ((count - down) * fails)
         total += step
     return total
@@ -159,8 +167,35 @@ def test_an_exact_chain_in_many_symbols_is_solved_or_refused():
         with_symbols(BRIDGE).mttf()
 
 
-def test_alike_states_are_merged():
-    assert repaired(parallel(13), 0.1, 1).mttf() == pytest.approx(birth_and_death_mttf(13, 0.1, 1), rel=1e-13)
+@pytest.mark.parametrize(("needed", "count"), [(1, 13), (1, 40), (30, 40), (50, 100), (980, 1000)])
+def test_alike_units_are_counted_and_not_told_apart(needed, count):
+    system = repaired(System(lpm.at_least(needed, [f"x{index}" for index in range(count)])), 0.01, 1)
+    assert system.mttf() == pytest.approx(birth_and_death_mttf(count, 0.01, 1, needed), rel=1e-12)
+
+
+def test_alike_modules_are_counted_too():
+    pairs = repaired(System.from_cuts([[f"x{index}", f"y{index}"] for index in range(50)]), 1e-3, 0.1)
+    assert pairs.reliability(t=300) == pytest.approx(repaired(PAIR, 1e-3, 0.1).reliability(t=300) ** 50, rel=1e-12)
+
+
+def test_alike_units_with_a_common_cause_or_of_two_kinds():
+    voter = System(lpm.at_least(27, [f"x{index}" for index in range(30)]))
+    shared = repaired(voter.with_common_causes(lpm.CommonCause("g", voter.elements, beta=0.1)), 0.01, 1)
+    alone = repaired(voter, 0.009, 1).reliability(t=100)
+    assert shared.reliability(t=100) == pytest.approx(alone * math.exp(-0.1), rel=1e-12)
+    half_sure = repaired(voter, 0.01, 1).assign(p=dict.fromkeys(voter.elements[::2], 0.9))
+    means = [birth_and_death_mttf(15, 0.01, 1, 12 + down) for down in range(4)]
+    assert half_sure.mttf() == pytest.approx(stats.binom(15, 0.1).pmf(range(4)) @ means, rel=1e-12)
+
+
+@settings(max_examples=60)
+@given(strategies.formulas("abcdef", gates=6), strategies.randoms())
+def test_symmetry_does_not_change_the_answer(formula, rng):
+    system = System._of(enumeration.term(formula), elements="abcdef")
+    laws = {name: GLM(initial=0.25, rate=rng.choice([1, 1, 1, 2]), repair_rate=3) for name in "abcdef"}
+    apart = {name: law.replace(rate=law.rate + 1e-12 * index) for index, (name, law) in enumerate(laws.items())}
+    alike, unlike = (system.assign(life=lives).reliability(t=0.4) for lives in (laws, apart))
+    assert alike == pytest.approx(unlike, abs=1e-10)
 
 
 @settings(max_examples=40)
@@ -216,8 +251,38 @@ def test_arrays_broadcast():
 
 
 def test_a_chain_beyond_the_limit_names_the_simulation():
+    system = repaired(System(lpm.at_least(150, [f"x{index}" for index in range(300)])), 1e-3, 1)
+    lives = {name: Exponential(rate=1 + index) for index, name in enumerate(system.elements)}
     with pytest.raises(lpm.LimitError, match="simulate_first_failure"):
-        repaired(System(lpm.at_least(150, [f"x{index}" for index in range(300)])), 1e-3, 1).mttf()
+        system.assign(life=lives, repair=Exponential(rate=1)).mttf()
+
+
+def test_a_mean_at_the_end_of_the_floats_is_not_guessed():
+    with pytest.raises(lpm.LimitError, match="larger unit"):
+        PAIR.assign(life=Exponential(rate=1e-300)).mttf()
+
+
+def test_the_mean_of_a_scipy_law_that_is_cut_at_zero():
+    def mean(law):
+        return System("a").assign(life=law, repair=Fixed(1)).mean_up_time()
+
+    assert mean(stats.norm(1e6, 1e5)) == pytest.approx(1e6, rel=1e-12)
+    assert mean(stats.norm(np.array([0, 90]), 30)) == pytest.approx([Normal(x, 30).expectation() for x in (0, 90)])
+    assert mean(stats.cauchy(5)) == math.inf
+
+
+def test_mean_times_survive_underflow():
+    system = repaired(parallel(200), 1e-3, 1)
+    assert system.mean_down_time() == pytest.approx(1 / 200)
+    assert repaired(parallel(200), np.array([0, 1e-3, 1]), 1).mean_down_time() == pytest.approx([0, 1 / 200, 1 / 200])
+    for ask in system.mean_up_time, system.assign(life=PeriodicTest(rate=1e-3, interval=1)).mean_down_time:
+        with pytest.raises(lpm.LimitError, match="float"):
+            ask()
+
+
+def test_times_may_be_a_column_of_a_table():
+    system = PAIR.assign(life=Exponential(rate=1))
+    assert system.reliability(t=pd.Series([1, 2])).tolist() == system.reliability(t=[1, 2]).tolist()
 
 
 @pytest.mark.parametrize(
@@ -227,8 +292,8 @@ def test_a_chain_beyond_the_limit_names_the_simulation():
         (lambda: PAIR.assign(life=Fixed(1)).reliability(t=-1), "the time t for 'a', 'b' must be finite and not neg"),
         (lambda: PAIR.assign(life={"a": Fixed(1)}).mttf(), "'b'; assign life="),
         (lambda: PAIR.assign(p=0.9).mttf(), "'a', 'b' have none"),
-        (lambda: PAIR.assign(life=Weibull(2, 9), repair=Fixed(1)).mttf(), "'a', 'b' do not have.*simulate"),
-        (lambda: PAIR.assign(life=PeriodicTest(rate=1, interval=1)).reliability(t=3), "'a', 'b' do not have"),
+        (lambda: PAIR.assign(life=Weibull(2, 9), repair=Fixed(1)).mttf(), "laws of 'a', 'b'.*simulate"),
+        (lambda: PAIR.assign(life=PeriodicTest(rate=1, interval=1)).reliability(t=3), "laws of 'a', 'b'"),
         (lambda: PAIR.assign(life=Weibull(2, np.ones(3))).reliability(t=np.ones(2)), "do not broadcast"),
     ],
 )

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from lpm import limits
 from lpm.errors import LimitError
-
-Array: TypeAlias = np.ndarray[Any, Any]
+from lpm.laws.maths import Array
 
 TOLERANCE = 1e-12
 """The relative error that an integral is refined to, where its curve is exact."""
