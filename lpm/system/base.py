@@ -165,7 +165,15 @@ class Base:
         """Return the datum of every element, with `p` and `q` in place of those assigned and with totals shared out."""
         events = self._cause_events()
         data = {**self._data, **read_chances(self.elements, p, q, events)}
-        complete([name for name in self.elements if name not in events], data)
+        if missing := [name for name in self.elements if name not in data and name not in events]:
+            # An element that the criterion never reads needs no data.
+            read = {
+                *element_names(self._structure.term),
+                *(name for group in self._structure.groups for name, _ in group),
+            }
+            read.update(member for group in self._common_causes for member in group.members)
+            complete([name for name in missing if name in read], data)
+            data = {**data, **dict.fromkeys(missing, Chance(1, 0))}
         return common_causes.shared_out(data, self._common_causes)
 
     def _chances(self, p: object = None, q: object = None, t: object = None) -> Mapping[str, Chance]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lpm.measures.batch import probability_in_place
-from lpm.measures.data import chances_in, processes_in
+from lpm.measures.data import chances_in, processes_in, read_chances
 from lpm.measures.probability import probability
 from lpm.numeric import Number
 from lpm.system.base import Base
@@ -38,7 +38,8 @@ class Probability(Base):
             quick = probability_in_place(self._structure, p, q, works=works)
             if quick is not None:
                 return quick
-        data = self._resolved(p, q)
+        # Even with no element to take it, a value is checked and sets the type of the answer.
+        data = self._resolved(p, q) if self.elements else read_chances(["all elements"], p, q)
         if t is None and not processes_in(data):
             return probability(self._structure, chances_in(data), works=works)
         from lpm.measures.survival import reliability
