@@ -46,6 +46,8 @@ def read_galileo(source: Source) -> FaultTrees:
         body = _gate(first, rest, source) if is_gate else _event(first, rest, source)
         kind = "gate" if is_gate else "basic-event"
         definitions.events.define(kind, Node(f"define-{kind}", {"name": first.text}, source, first.line), Scope(), body)
+    if not definitions.events.by_name:
+        source.fail("the file defines no gate and no event")
     if len(tops) > 1:
         source.fail("there is more than one 'toplevel'", tops[1].line)
     _check_names(definitions, tops, source)
@@ -120,6 +122,8 @@ def _attributes(name: _Word, words: list[_Word], source: Source) -> dict[str, No
             value.fail(f"the attribute {shown(key)} of {name.text!r} is unknown{suggestion(key, _READ)}")
         if value.number("value") != _NEUTRAL.get(key) and key in _REFUSED:
             value.fail(f"{key}= of {name.text!r} is refused: only prob=, lambda= and repair= are analysed")
+        if value.number("value") < 0:
+            value.fail(f"{key}= of {name.text!r} must not be negative")
     return values
 
 

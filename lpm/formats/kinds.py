@@ -20,6 +20,7 @@ NODE_LINK = "node-link JSON"
 _BY_SUFFIX = {".dft": GALILEO, ".gml": GML, ".json": NODE_LINK, ".toml": MODEL_FILE, ".paths": TEXT, ".cuts": TEXT}
 _BY_ROOT = {"graphml": GRAPHML, "network": SNDLIB_XML}
 _BY_START = (
+    (r"(?:[ \t]*(?:#.*)?\n)*+[ \t]*format_version[ \t]*=", MODEL_FILE),
     (r"\s*\?SNDlib|(?:.*\n){0,50}?NODES\s*\(", SNDLIB),
     (r'\s*\{\s*"[^"\n]*"\s*:', NODE_LINK),
     (r"(?:.*\n){0,50}?[ \t]*graph\s*\[", GML),

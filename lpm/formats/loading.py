@@ -72,7 +72,8 @@ def load_network(*paths: PathLike, **settings: Unpack[SettingsByName]) -> Networ
     kind, source = files.structure()
     model = files.reading(None).model if kind in (*_NETWORKS, kinds.MODEL_FILE) else None
     if not isinstance(model, Network):
-        source.fail(f"this is not a network, but was recognised as: {kind}; read it with lpm.load")
+        hint = ", or give an edge list the header 'source,target'" if kind == kinds.TEXT else ""
+        source.fail(f"this is not a network, but was recognised as: {kind}; read it with lpm.load{hint}")
     return model
 
 
@@ -89,7 +90,7 @@ def load_options(*paths: PathLike, **settings: Unpack[SettingsByName]) -> dict[s
     from lpm.formats.tables.options import read_options
 
     first, *others = _sources(paths, settings)
-    if not others and first.suffix == ".toml":
+    if not others and kinds.kind_of(first) == kinds.MODEL_FILE:
         return ModelFile(first).options or first.fail("the file has no [options]")
     return read_options(_tables(paths, settings))
 

@@ -51,7 +51,23 @@ def read_sets(source: Source) -> System:
     sets = [names for line, tokens in rows for names in _sets_in_line(tokens, separated, source, line)]
     if not sets:
         source.fail(f"there are no {kind}s in the file")
+    if not headings and (odd := _odd_first_name(sets)):
+        source.fail(
+            f"this may be a title or a {kind}, since {shown(odd)} is like no name below it; "
+            f"start a title with #, or put the line '{kind}s:' above the first {kind}",
+            lines[0][0],
+        )
     return System.from_paths(sets) if kind == "path" else System.from_cuts(sets)
+
+
+def _odd_first_name(sets: list[list[str]]) -> str | None:
+    """Return a name of the first set that no later set has, even with other digits or as another single letter."""
+
+    def pattern(name: str) -> str:
+        return re.sub(r"[0-9]+", "0", "x" if len(name) == 1 and name.isalpha() else name)
+
+    later = {pattern(name) for names in sets[1:] for name in names}
+    return next((name for name in sets[0] if later and pattern(name) not in later), None)
 
 
 def _sets_in_line(tokens: list[str], separated: bool, source: Source, line: int) -> Iterator[list[str]]:

@@ -96,6 +96,26 @@ def test_sndlib_demands_and_paths_are_not_links(write, ending):
     assert not network.link_data
 
 
+def test_sndlib_lines_may_end_in_the_empty_lists_of_its_specification(write):
+    nodes = "NODES (\n s ( 1 2 ) () ()\n t (3 4) ()\n)\n"
+    network = lpm.load_network(write("n.txt", nodes + "LINKS (\n L ( s t ) 0 0 0 0 ( UNLIMITED 1 ) ()\n)"))
+    assert (ends(network), network.nodes[1].position) == ([("s", "t")], (3, 4))
+    with pytest.raises(lpm.ModelError, match="no links.*traffic"):
+        lpm.load_network(write("n.txt", nodes + "LINKS (\n)\nDEMANDS (\n D ( s t ) 1 5 UNLIMITED\n)"))
+
+
+def test_links_that_d3_has_laid_out(write):
+    text = '{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": {"id": "a", "x": 1}, "target": {"id": "b"}}]}'
+    assert ends(lpm.load_network(write("n.json", text))) == [("a", "b")]
+
+
+def test_an_edge_list_is_not_quietly_misread(write):
+    with pytest.raises(lpm.ModelError, match="'Node availability' is about nodes"):
+        lpm.load_network(write("n.csv", "source,target,Node availability\ns,t,0.9"))
+    with pytest.warns(lpm.ModelWarning, match="'2.0' and '2' were read as two"):
+        lpm.load_network(write("n.csv", "source,target\n1,2\n2.0,3"))
+
+
 def test_sndlib_xml(write):
     text = """<network xmlns="http://sndlib.zib.de/network"><networkStructure><nodes><node id="a"><coordinates><x>1</x>
     <y>2</y></coordinates></node><node id="b"/></nodes><links><link id="L"><source>a</source><target>b</target></link>

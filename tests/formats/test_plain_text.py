@@ -38,6 +38,14 @@ def test_the_suffix_may_tell_paths_from_cuts(write):
         lpm.load(write("m.csv", "cuts\nu,v\na,b"))
 
 
+@pytest.mark.parametrize("title", ["Feed water", "Plant7", "Cuts of valve", "Title: pumps", "2024", "Pumps\nRev 2"])
+def test_a_title_does_not_become_a_set(write, title):
+    sets = "pump1 pump2\nvalve\npump3 pump4"
+    with pytest.raises(lpm.ModelError, match="line 1.*a title or a cut.*'cuts:'"):
+        lpm.load(write("m.cuts", f"{title}\n{sets}"))
+    assert lpm.load(write("m.cuts", f"{title}\ncuts:\n{sets}")) == lpm.load(write("m.cuts", sets))
+
+
 def test_a_hash_inside_a_name_is_no_comment(write):
     assert lpm.load(write("m.txt", 'x#2 & "a # b" # note')).elements == ("x#2", "a # b")
 

@@ -264,3 +264,11 @@ def test_saving_keeps_a_link_and_the_permissions(write, tmp_path):
     (tmp_path / "link.XML").symlink_to(path)
     lpm.save(lpm.System("a"), tmp_path / "link.XML")
     assert (lpm.load(path).elements, path.stat().st_mode & 0o777) == (("a",), 0o640)
+
+
+def test_a_long_name_is_split_into_strings_that_graphviz_accepts(tmp_path):
+    name = "\N{SNOWMAN}" * 20_000
+    lpm.save(lpm.System.from_paths([[name]]), tmp_path / "long.dot")
+    text = (tmp_path / "long.dot").read_text(encoding="utf-8")
+    assert max(len(piece.encode()) for piece in text.split('"')) < 16_384
+    assert name in text.replace('" + "', "")

@@ -245,3 +245,24 @@ def test_options_with_laws_and_several_resources(write, headings, first):
 def test_bad_options_are_named_with_their_line(write, text, message):
     with pytest.raises(lpm.ModelError, match=message):
         formats.load_options(write("o.csv", text))
+
+
+@pytest.mark.parametrize("heading", ["Test interval (h)", "Qty", "Distribution", "Beta factor"])
+def test_an_unread_column_that_would_change_the_result_is_pointed_out(write, heading):
+    path = write("d.csv", f"element,failure rate,{heading}\na,0.1,2")
+    with pytest.warns(lpm.ModelWarning, match="may change the result"):
+        data = formats.load_data(path)
+    assert formats.load_data(path, columns={heading: ""}) == data
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("d.csv", "element,failure rate\npump,-1"),
+        ("t.dft", "toplevel pump; pump lambda=-1;"),
+        ("t.xml", model(gate("top", tag("or", "pump")), event("pump", tag("exponential", -1, "t")))),
+    ],
+)
+def test_a_negative_rate_in_a_file_names_the_element(write, name, text):
+    with pytest.raises(lpm.ModelError, match="line .*'pump'"):
+        lpm.load(*[write("m.txt", "pump")] * (name == "d.csv"), write(name, text))

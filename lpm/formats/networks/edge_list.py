@@ -8,6 +8,7 @@ from typing import Any
 from lpm.errors import ModelError, warn
 from lpm.formats.networks.graph import FileLink, Graph
 from lpm.formats.source import shown
+from lpm.formats.tables.headings import QUANTITIES
 from lpm.formats.tables.numbers import number
 from lpm.formats.tables.quantities import Quantities
 from lpm.formats.tables.table import NAMING, Row, Table
@@ -22,6 +23,7 @@ def read_edge_list(table: Table) -> Graph:
     assert start is not None
     assert end is not None
     name, direction = _name_column(table), _direction_column(table)
+    _refuse_data_of_nodes(table)
     quantities = Quantities(table)
     others = quantities.other_columns((start, end, name, direction))
     graph = Graph(table.source)
@@ -45,11 +47,20 @@ def read_edge_list(table: Table) -> Graph:
     return graph
 
 
+def _refuse_data_of_nodes(table: Table) -> None:
+    for text, role, _ in table.headings:
+        if role in QUANTITIES and text.lower().startswith("node") and not table.source.settings.meaning_of(text):
+            table.fail(
+                f"{text!r} is about nodes, but each row is a link; put the data of nodes in a table of their own, "
+                f"or leave the column out with columns={{{text!r}: ''}} (--column)"
+            )
+
+
 def _warn_of_lookalikes(graph: Graph) -> None:
     """An edge list declares no nodes, so a slip in typing one makes a new node and quietly cuts the network."""
     first: dict[str, str] = {}
     for node, (_, line) in graph.nodes.items():
-        folded = "".join(unicodedata.normalize("NFKC", str(node)).casefold().split()).rstrip(".,;")
+        folded = "".join(unicodedata.normalize("NFKC", str(node)).casefold().split()).rstrip(".,;").removesuffix(".0")
         if (other := first.setdefault(folded, str(node))) != node:
             warn(f"{graph.source.place(line)}: {node!r} and {other!r} were read as two different nodes")
 

@@ -87,6 +87,9 @@ def _objects(document: dict[str, Any], key: str, source: Source) -> list[dict[st
 
 
 def _id(value: Any, source: Source) -> Hashable:
+    if isinstance(value, dict):
+        # Once D3 has laid a graph out, each end of a link is a copy of its node.
+        value = value.get("id")
     if isinstance(value, list) and not any(isinstance(part, list | dict) for part in value):
         return tuple(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value != value:

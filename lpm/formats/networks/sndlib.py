@@ -10,9 +10,14 @@ from typing import Any
 from lpm.formats.markup import Node, parse_xml
 from lpm.formats.networks.graph import FileLink, Graph
 from lpm.formats.source import Source, shown
+from lpm.formats.tables.table import one_spelling
 
-_NODE = re.compile(r"([^\s()]+)(?: \( (?:([^\s()]+) ([^\s()]+) )?\))?")
-_LINK = re.compile(r"([^\s()]+) \( ([^\s()]+) ([^\s()]+) \)(?: [-+.,\deE]+)*(?: \((?: [-+.,\deE]+)* \))?")
+_WORD = r"([^\s()]+)"
+_AMOUNTS = r"(?: (?:[-+.,\deE]+|UNLIMITED))*"
+_RESERVED = r"(?: \( \))*"
+"""The specification allows further lists at the end of a line, which stay empty in version 1.0."""
+_NODE = re.compile(rf"{_WORD}(?: \( {_WORD} {_WORD} \))?{_RESERVED}")
+_LINK = re.compile(rf"{_WORD} \( {_WORD} {_WORD} \){_AMOUNTS}(?: \({_AMOUNTS} \))?{_RESERVED}")
 
 
 def read_sndlib(source: Source) -> Graph:
@@ -34,7 +39,7 @@ def read_sndlib(source: Source) -> Graph:
             graph.links.append(FileLink(link[2], link[3], link[1], None, {}, line))
     for section in sorted({"NODES", "LINKS"} - sections):
         source.fail(f"the section {section} ( ... ) is missing")
-    return graph
+    return _with_links(graph)
 
 
 def read_sndlib_xml(source: Source) -> Graph:
@@ -44,10 +49,16 @@ def read_sndlib_xml(source: Source) -> Graph:
     graph = Graph(source)
     for node in _child(structure, "nodes").children:
         place = {axis.tag: axis.text for part in node.children for axis in part.children}
-        graph.add_node(node.require("id"), _position(place.get("x"), place.get("y")), node.line)
+        graph.add_node(one_spelling(node.require("id")), _position(place.get("x"), place.get("y")), node.line)
     for link in _child(structure, "links").children:
-        ends = _child(link, "source").text, _child(link, "target").text
-        graph.links.append(FileLink(*ends, link.require("id"), None, {}, link.line))
+        start, end = (one_spelling(_child(link, tag).text) for tag in ("source", "target"))
+        graph.links.append(FileLink(start, end, link.require("id"), None, {}, link.line))
+    return _with_links(graph)
+
+
+def _with_links(graph: Graph) -> Graph:
+    if not graph.links:
+        graph.source.fail("there are no links, as in SNDlib's files of traffic matrices; give the network's own file")
     return graph
 
 

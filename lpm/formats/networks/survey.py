@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 
-from lpm.logic.equations import strong_components
+from lpm.logic.search import strong_components
 from lpm.network import Network
 
 

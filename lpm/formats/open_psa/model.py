@@ -107,10 +107,13 @@ class FaultTrees:
         else:
             from lpm.formats.open_psa.expressions import entry_of
 
-            value = self._expressions.value(body, scope)
+            try:
+                value = self._expressions.value(body, scope)
+                entry = entry_of(value, body)
+            except ModelError as error:
+                raise ModelError(f"{error} (in the data of {name!r})") from None
             self._expression_parts += value.size
             body.source.check_implied(self._expression_parts, "parts of expressions of time; simplify its parameters")
-            entry = entry_of(value, body)
         if isinstance(q := entry.get("q"), float) and not 0 <= q <= 1:
             body.fail(f"the probability of {name!r} must lie from 0 to 1, but is {q if q == q else 'undefined'}")
         return entry

@@ -42,7 +42,12 @@ def records(tables: list[Table], known: Set[str] = frozenset()) -> Iterator[Reco
         quantities = Quantities(table)
         quantities.other_columns([column])
         for row in table.rows:
-            yield Record(table.filled(row, column), table.headings[column].role, quantities.entry(row), table, row.line)
+            name = table.filled(row, column)
+            try:
+                entry = quantities.entry(row)
+            except ModelError as error:
+                raise ModelError(f"{error} (in the data of {name!r})") from None
+            yield Record(name, table.headings[column].role, entry, table, row.line)
 
 
 def data_arguments(tables: list[Table]) -> dict[str, dict[str, Any]]:

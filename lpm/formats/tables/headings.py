@@ -109,6 +109,12 @@ def resembles_data(text: str) -> bool:
     return bool(stems or difflib.get_close_matches(plain, spellings, n=1, cutoff=0.75))
 
 
+def qualifies_data(text: str) -> bool:
+    """Tell a heading that we do not read, though its column would change what the data beside it mean."""
+    plain = re.sub(r"[(\[].*|[\W_]", "", text[:200].casefold())
+    return bool(re.search("testinterval|testperiod|prooftest|commoncause|ccf|^(beta|quantity|qty|distribution)", plain))
+
+
 def _leading_role(text: str) -> tuple[str | None, str]:
     words = list(re.finditer(r"[^\W\d]+|\d+", text))[:_LONGEST_SPELLING]
     # A sign before the name changes its meaning, as in "-p" and "~p", while a percent sign is a unit.

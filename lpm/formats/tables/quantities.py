@@ -9,7 +9,15 @@ from typing import Any, NoReturn, TypeAlias
 
 from lpm.errors import ModelError, listing, warn
 from lpm.formats.source import Source, shown
-from lpm.formats.tables.headings import DURATIONS, PROBABILITIES, QUANTITIES, RATES, Heading, resembles_data
+from lpm.formats.tables.headings import (
+    DURATIONS,
+    PROBABILITIES,
+    QUANTITIES,
+    RATES,
+    Heading,
+    qualifies_data,
+    resembles_data,
+)
 from lpm.formats.tables.numbers import decimal_mark, number
 from lpm.formats.tables.table import Row, Table
 
@@ -66,11 +74,18 @@ class Quantities:
         taken = {*used, *self.columns.values()}
         unread = [(index, h.text) for index, h in enumerate(self.table.headings) if index not in taken and h.text]
         for index, text in unread:
+            if self.source.settings.meaning_of(text) is not None:
+                continue
             numeric = any(row.cells[index][:1].isdigit() for row in self.table.rows)
-            if numeric and self.source.settings.meaning_of(text) is None and resembles_data(text):
+            if numeric and resembles_data(text):
                 warn(
                     f"{self.source.place()}: {text!r} looks like reliability data but was not read; say what it is "
                     f"with columns={{{text!r}: 'p'}} (or 'q', 'MTBF', 'MTTR', 'failure rate'; '' leaves it out)"
+                )
+            elif self.columns and qualifies_data(text):
+                warn(
+                    f"{self.source.place()}: {text!r} was not read, though it may change the result; put what it says "
+                    f"in the model, and leave it out with columns={{{text!r}: ''}}"
                 )
         if unread:
             self.source.note(f"no data were taken from {listing(text for _, text in unread)}")

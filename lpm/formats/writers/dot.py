@@ -12,6 +12,8 @@ from lpm.system import System
 
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;", ord("\n"): "\\n"}
 _ESCAPES = dict.fromkeys(range(32), " ") | _ESCAPES
+_PIECE = 2000
+"""Characters in one quoted string: Graphviz refuses one of over 16,384 bytes, but joins several."""
 
 
 def dot_text(model: Network | Scheme | System) -> str:
@@ -24,7 +26,9 @@ def dot_text(model: Network | Scheme | System) -> str:
 
 
 def _label(text: object) -> str:
-    return f'label="{str(text).translate(_ESCAPES)}"'
+    whole = str(text)
+    pieces = [whole[start : start + _PIECE].translate(_ESCAPES) for start in range(0, len(whole) or 1, _PIECE)]
+    return "label=" + " + ".join(f'"{piece}"' for piece in pieces)
 
 
 def _network(network: Network) -> Iterator[str]:
