@@ -19,6 +19,8 @@ from lpm.logic.terms import Term
 
 _EXHAUSTIVE_INPUTS = 12
 """Up to this many inputs, every tree is considered whatever it takes."""
+_FLAT_ELEMENTS = 20
+"""Up to this many elements, one tree over all of them is tried beside a tree for each module."""
 _SEARCH_STEPS = 8_000_000
 """What the search may spend on all larger modules together. Steps, not seconds, keep the answer reproducible."""
 _MOST_COUNTED = 10_000
@@ -106,7 +108,7 @@ def decision_tree(structure: Structure, order: Iterable[Term | str] | None = Non
 
 def _fewest(structure: Structure) -> Products:
     modular = _products(structure.diagram, structure.elements, search=True)
-    if len(structure.elements) > _EXHAUSTIVE_INPUTS:
+    if len(structure.elements) > _FLAT_ELEMENTS:
         return modular
     # A tree over all the elements may leave one module half tested and turn to another.
     return min(_products(structure.flat_diagram(), structure.elements, search=True), modular, key=Products.count)

@@ -19,8 +19,6 @@ from lpm.errors import LimitError, ModelError
 from lpm.measures.weights import check_groups
 from lpm.numeric import Chance, Kind, Number, as_kind, common_kind, kind_of, probability
 
-_IMPOSSIBLE = 1e30
-"""The cost of probability 0. It is finite, since such a set still belongs to the family."""
 _ROUNDING = 1e-12
 """The relative slack that lets a product of floats meet a cut-off which it equals on paper."""
 
@@ -85,7 +83,9 @@ def ranked_sets(
     sets = minimal_sets(structure, working=working)._sets
     names = [variable.name for variable in sets.variables]
     values = [as_kind(chances[name].p if working else chances[name].q, kind) for name in names]
-    costs = [-_cost(value) if least_first else _cost(value) for value in values]
+    # A set of probability 0 still belongs to the family, so its cost is finite, though above any other.
+    impossible = 1 + sum(_cost(value) for value in values if value)
+    costs = [(-1 if least_first else 1) * (_cost(value) if value else impossible) for value in values]
     return (
         RankedSet(
             frozenset(names[number] for number in members),
@@ -99,7 +99,7 @@ def _cost(value: Number) -> float:
     if value > 1e-300:
         return -math.log(value)
     exact = Fraction(value)
-    return math.log(exact.denominator) - math.log(exact.numerator) if exact else _IMPOSSIBLE
+    return math.log(exact.denominator) - math.log(exact.numerator)
 
 
 def _cheapest_first(sets: Diagram, costs: Sequence[float]) -> Iterator[list[int]]:

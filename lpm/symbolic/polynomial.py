@@ -28,6 +28,7 @@ from lpm.symbolic.symbols import symbolic_chances
 
 Order = Iterable[Term | str] | None
 
+_RING_SYMBOLS = 200
 _LONGEST_UNNAMED = 24
 """A part that writes more symbols gets a name, even if it is used only once."""
 
@@ -175,7 +176,14 @@ def _expanded(request: _Request) -> _Plan:
     size = expanded_size(diagram, weights)
     if (few := expanded_in_few(diagram, weights)) is not None:
         size = min(size, few.most_terms * few.ring.ngens)
-    return _Plan(size, lambda: (few or Expanded(diagram, weights)).polynomial().as_expr())
+
+    def write() -> Any:
+        # A polynomial ring spends space on every symbol in every term. With so many, the terms must be few.
+        if few is None and len(set(weights)) > _RING_SYMBOLS and (form := factored(diagram, weights)).fits:
+            return sympy.expand(form.probability())
+        return (few or Expanded(diagram, weights)).polynomial().as_expr()
+
+    return _Plan(size, write)
 
 
 def _named(request: _Request) -> _Plan:

@@ -53,6 +53,8 @@ def symbolic_chances(structure: Structure, symbols: object = None, use_q: bool =
 def _expression(given: object, name: str) -> Any:
     if isinstance(given, str):
         raise ModelError(f"symbols= takes SymPy symbols, not text; for {name!r} write sympy.Symbol({given!r})")
+    if isinstance(given, sympy.Symbol):
+        return given
     value = probability(given, f"the symbol of {name!r}")
     if kind_of(value) is Kind.ARRAY:
         raise ModelError(f"the symbol of {name!r} must be a SymPy expression, not an array")
