@@ -97,27 +97,20 @@ def print_products(networks: int) -> None:
         print(f"| Random, {size} links | - | {' | '.join(f'{x:.1f}' for x in means)} | {equal} | {seconds:.3f} |", flush=True)
 
 
-def two_quorums() -> lpm.System:
-    """Return a system without modules: half of 200 elements must work, and half of every fifth."""
-    names = [f"x{index}" for index in range(200)]
-    return lpm.System(lpm.at_least(100, names) & lpm.at_least(20, names[::5]))
-
-
 def print_coefficients() -> None:
-    p, r = sympy.symbols("p r")
-    print("| Work | Elements | Nodes | Seconds |\n|---|---|---|---|")
-    large, grid = two_quorums(), lpm.Network(nx.grid_2d_graph(7, 7)).all_terminal()
-    halves = {"even": large.elements[::2], "odd": large.elements[1::2]}
-    two = {name: symbol for symbol, names in zip((p, r), halves.values(), strict=True) for name in names}
-    for name, system, work in [
-        ("`reliability(p=p)`, two quorums", large, lambda: large.reliability(p=p)),
-        ("`signature()`", large, large.signature),
-        ("Expanded in two symbols", large, lambda: large.polynomial("expanded", symbols=two)),
-        ("`reliability(p=p)`, 7 x 7 grid", grid, lambda: grid.reliability(p=p)),
-        ("`to_c()`, 7 x 7 grid", grid, grid.to_c),
+    p = sympy.Symbol("p")
+    grid = lpm.Network(nx.grid_2d_graph(8, 14)).all_terminal()
+    halves = {"even": grid.elements[::2], "odd": grid.elements[1::2]}
+    print(f"| All-terminal 8 x 14 grid: {len(grid.elements)} links, {grid._structure.diagram.size:,} nodes | Seconds |")
+    print("|---|---|")
+    for name, work in [
+        ("`reliability(p=p)`", lambda: grid.reliability(p=p)),
+        ("`signature()`", grid.signature),
+        ("`survival_signature()` of two types", lambda: grid.survival_signature(halves)),
+        ("`disjoint_products().count()`", lambda: grid.disjoint_products().count()),
+        ("`to_c()`", grid.to_c),
     ]:
-        nodes = system._structure.diagram.size
-        print(f"| {name} | {len(system.elements)} | {nodes:,} | {timed(work)[1]:.2f} |", flush=True)
+        print(f"| {name} | {timed(work)[1]:.1f} |", flush=True)
 
 
 def main() -> None:

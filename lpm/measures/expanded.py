@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +14,7 @@ from lpm import limits
 from lpm._kernel.table import Table
 from lpm.diagram.diagram import Diagram, Module
 from lpm.errors import LimitError
+from lpm.measures.dense import DenseExpansion
 from lpm.numeric import Chance
 
 _Packed: TypeAlias = dict[int, Any]
@@ -57,12 +58,14 @@ class Expanded:
             sides = Counter(chance.p if module.shape == "series" else chance.q for chance in inputs)
             product = math.prod((side**times for side, times in sides.items()), start=self.ring.one)
             return Chance(product, 1 - product) if module.shape == "series" else Chance(1 - product, product)
-        expansion = _Expansion(self.ring, inputs)
-        p = expansion.fold(module.table, True)
-        return Chance(p, 1 - p if exact else expansion.fold(module.table, False))
+        cells = math.prod(degree + 1 for degree in _degrees(inputs, self.ring.ngens))
+        arithmetic = DenseExpansion if DenseExpansion.suits(self.ring, inputs, cells) else _PackedExpansion
+        expansion = arithmetic(self.ring, inputs)
+        p = _fold(module.table, True, expansion)
+        return Chance(p, 1 - p if exact else _fold(module.table, False, expansion))
 
 
-class _Expansion:
+class _PackedExpansion:
     """Shannon's expansion on whole numbers.
 
     The symbol of the highest degree is given the value 2**width, which is so large that the coefficients of its powers
@@ -77,6 +80,8 @@ class _Expansion:
         # Fractions are avoided by scaling the terminal up, so that every later division comes out even.
         self._divisors = [math.lcm(*(self._denominator(side) for side in chance)) for chance in inputs]
         self._scale = math.prod(self._divisors)
+        self.zero: _Packed = {}
+        self.one: _Packed = {0: self._scale}
         self._width = 8
         if self._whole:
             norms = (int((p.l1_norm() + q.l1_norm()) * d) for (p, q), d in zip(inputs, self._divisors, strict=True))
@@ -86,16 +91,19 @@ class _Expansion:
             for chance, divisor in zip(inputs, self._divisors, strict=True)
         ]
 
-    def fold(self, table: Table, value: bool) -> Any:
-        """Return the probability that the table has `value`."""
-        terminals: list[_Packed] = [{}, {0: self._scale}]
-        root = _fold_sparingly(table, terminals if value else terminals[::-1], self._node)
+    @staticmethod
+    def bytes_of(value: _Packed) -> int:
+        return sum(64 + each.__sizeof__() for each in value.values())
+
+    def polynomial(self, value: _Packed) -> Any:
+        """Return the element of the ring that a value stands for."""
         domain = self._ring.domain
-        terms = {self._exponents(key, power): each for key in root for power, each in self._unpacked(root[key])}
+        terms = {self._exponents(key, power): each for key in value for power, each in self._unpacked(value[key])}
         polynomial = self._ring.from_dict({monomial: domain.convert(each) for monomial, each in terms.items()})
         return polynomial if self._scale == 1 else polynomial.quo_ground(domain.convert(self._scale))
 
-    def _node(self, level: int, low: _Packed, high: _Packed) -> _Packed:
+    def node(self, level: int, low: _Packed, high: _Packed) -> _Packed:
+        """Return p high + q low."""
         total: _Packed = {}
         for terms, branch in zip(self._inputs[level], (high, low), strict=True):
             for offset, shift, coefficient in terms:
@@ -152,18 +160,16 @@ def _degrees(weights: Sequence[Chance], symbols: int) -> list[int]:
     return degrees
 
 
-def _fold_sparingly(
-    table: Table, terminals: list[_Packed], node: Callable[[int, _Packed, _Packed], _Packed]
-) -> _Packed:
-    """Fold a table, dropping each polynomial after its last use and keeping within the memory budget."""
+def _fold(table: Table, value: bool, expansion: Any) -> Any:
+    """Return the probability that a table has `value`, dropping each node's polynomial after its last use."""
     rows = list(table.rows())
     last_use = {child: row for row, (_, *children) in enumerate(rows, 2) for child in children}
-    values, budget = dict(enumerate(terminals)), limits.memory_budget()
+    values, budget = {int(value): expansion.one, int(not value): expansion.zero}, limits.memory_budget()
     for row, (level, low, high) in enumerate(rows, 2):
-        values[row] = node(level, values[low], values[high])
-        if row % 64 == 0 and len(values) * sum(64 + each.__sizeof__() for each in values[row].values()) > budget:
+        values[row] = expansion.node(level, values[low], values[high])
+        if row % 16 == 0 and len(values) * expansion.bytes_of(values[row]) > budget:
             raise LimitError(limits.memory_message("multiplying out the polynomial"))
         for child in {low, high}:
             if last_use[child] == row:
                 del values[child]
-    return values[table.root]
+    return expansion.polynomial(values[table.root])

@@ -40,6 +40,13 @@ def test_the_signature_is_the_distribution_of_the_fatal_failure():
     assert system.signature() == [Fraction(fatal[k], 120) for k in range(1, 6)]
 
 
+def test_a_survival_signature_whose_counts_outgrow_machine_words():
+    first, second = names(45, "a"), names(45, "b")
+    system = lpm.System(lpm.at_least(40, first + second) & lpm.at_least(10, first) & lpm.at_least(1, ["a0", "b0"]))
+    for (i, j), share in system.survival_signature({"a": first, "b": second}).items():
+        assert share == (i + j >= 40 and i >= 10) * (1 - (1 - Fraction(i, 45)) * (1 - Fraction(j, 45)))
+
+
 def test_published_survival_signatures():
     for case in shared_json("data/cases/survival_signatures.json")["cases"]:
         element_of = {kind: [f"node:{node}" for node in nodes] for kind, nodes in case["types"].items()}

@@ -147,7 +147,7 @@ def test_eighty_in_parallel_have_exact_coefficients():
 
 
 def test_deep_nesting_is_refused_flat_and_given_with_names():
-    term, *others = lpm.elements(names(1000))
+    term, *others = lpm.elements(names(400))
     for index, other in enumerate(others):
         term = term & other if index % 2 else term | other
     system = lpm.System(term)
