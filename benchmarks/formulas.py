@@ -88,13 +88,18 @@ def print_products(networks: int) -> None:
     print("|---|---|---|---|---|---|---|---|---|")
     for name, (links, terminals, published) in PUBLISHED.items():
         *found, seconds = counts(links, terminals)
-        print(f"| {name} | {published} | {' | '.join(map(str, found))} | {int(found[3] <= found[2])} of 1 | {seconds:.3f} |")
+        print(
+            f"| {name} | {published} | {' | '.join(map(str, found))} | {int(found[3] <= found[2])} of 1 | {seconds:.3f} |"
+        )
     for size in range(10, 17):
         rng = random.Random(size)
         rows = [counts(*random_network(size, rng)) for _ in range(networks if size < 15 else max(networks // 4, 1))]
         *means, seconds = map(statistics.mean, zip(*rows, strict=True))
         equal = f"{sum(row[3] <= row[2] for row in rows)} of {len(rows)}"
-        print(f"| Random, {size} links | - | {' | '.join(f'{x:.1f}' for x in means)} | {equal} | {seconds:.3f} |", flush=True)
+        print(
+            f"| Random, {size} links | - | {' | '.join(f'{x:.1f}' for x in means)} | {equal} | {seconds:.3f} |",
+            flush=True,
+        )
 
 
 def print_coefficients() -> None:

@@ -88,7 +88,9 @@ def main() -> None:
     arguments = parser.parse_args()
     folder = SHARED / "data" / "aralia"
     names = arguments.trees or sorted(path.stem for path in folder.glob("*.xml") if path.stem != "nus9601")
-    print("| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Values compared | Differing |\n|---|---|---|---|---|---|---|")
+    print(
+        "| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Values compared | Differing |\n|---|---|---|---|---|---|---|"
+    )
     everything, both, notes = 0.0, [], []
     for name in names:
         with lpm.resources(threads=1):
@@ -101,7 +103,9 @@ def main() -> None:
                 differing.append(f"{short} cuts up to order {SCRAM_ORDER}, SCRAM {peer.cuts}")
             notes += [f"{name}: {note}" for note in differing[:3]]
             both.append((own.seconds, peer.seconds, own.analysis, peer.analysis))
-            cells = f"{peer.seconds:.2f} | {peer.analysis:.2f} | {sum(map(len, peer.table.values()))} | {len(differing)}"
+            cells = (
+                f"{peer.seconds:.2f} | {peer.analysis:.2f} | {sum(map(len, peer.table.values()))} | {len(differing)}"
+            )
         print(f"| {name} | {own.cuts:,} | {own.seconds:.2f} | {cells} |", flush=True)
     totals = [f"{sum(times[column] for times in both):.2f} s" for column in range(4)]
     print(f"\nAll {len(names)} trees take {everything:.1f} s. On the {len(both)} that SCRAM finished:")

@@ -14,11 +14,14 @@ from typing import NamedTuple
 
 from lpm import limits
 from lpm.diagram.families import minimal_sets
-from lpm.diagram.lazy import Lazy, count_text
+from lpm.diagram.lazy import Lazy
 from lpm.diagram.products import disjoint_products
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError
 from lpm.logic.terms import Term, all_of, element
+
+_MOST_STEPS = 50_000_000
+"""Comparisons of two sets, for one order of the paths."""
 
 _Masks = tuple[int, tuple[int, ...]]
 """A product with a bit for each element: those that work, and the sets that do not all work."""
@@ -73,11 +76,11 @@ def _fewest(structure: Structure) -> list[GroupedProduct]:
             GroupedProduct(_names(works, names), tuple(_names(mask, names) for mask in sorted(not_all)))
             for works, not_all in found
         ]
-    if plain.count() > limits.LISTED_PRODUCTS:
+    if plain.count() > limits.LISTED_PRODUCTS or plain._length([(1, 1)] * len(plain._variables)) > _MOST_STEPS // 50:
         raise LimitError(
-            f"grouped_products() lists at most {limits.LISTED_PRODUCTS:,} products, from at most "
-            f"{limits.GROUPED_PATHS:,} minimal paths; the {count_text(plain.count())} of disjoint_products() "
-            "are counted without being listed"
+            f"the system is too large for grouped_products(), which lists at most {limits.LISTED_PRODUCTS:,} products "
+            f"from at most {limits.GROUPED_PATHS:,} minimal paths; use disjoint_products(), which are counted without "
+            "being listed"
         )
     return [
         GroupedProduct(tuple(filter(product.get, product)), tuple((name,) for name in product if not product[name]))
@@ -92,13 +95,16 @@ def _orders(paths: list[int]) -> Iterator[list[int]]:
 
 
 def _products(paths: Sequence[int], most: int) -> list[_Masks] | None:
-    """Return the products for paths in this order, unless there are over `most`."""
+    """Return the products for paths in this order, unless there are over `most` or they take too many steps."""
     products: list[_Masks] = []
+    steps = 0
     for index, path in enumerate(paths):
         stack: list[tuple[int, tuple[int, ...], list[int]]] = [(path, (), [other & ~path for other in paths[:index]])]
         while stack:
             works, not_all, broken = stack.pop()
-            broken = _minimal(broken)
+            count, broken = len(broken), _minimal(broken)
+            if (steps := steps + count * len(broken)) > _MOST_STEPS:
+                return None
             uses = Counter(bit for mask in broken for bit in _single_bits(mask))
             shared = reduce(or_, (bit for bit, times in uses.items() if times > 1), 0)
             not_all += tuple(mask for mask in broken if not mask & shared)

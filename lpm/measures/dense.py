@@ -31,7 +31,9 @@ class DenseExpansion:
 
     def __init__(self, ring: Any, inputs: Sequence[Chance]) -> None:
         self._ring = ring
-        self._inputs = [[[(powers, int(each)) for powers, each in side.items()] for side in chance] for chance in inputs]
+        self._inputs = [
+            [[(powers, int(each)) for powers, each in side.items()] for side in chance] for chance in inputs
+        ]
         self._carry_above = 2**62 // _norm(inputs)
         self.zero, self.one = (Digits(np.full((1,) * (ring.ngens + 1), each, dtype=np.int64), each) for each in (0, 1))
 

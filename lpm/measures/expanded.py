@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
@@ -16,6 +17,8 @@ from lpm.diagram.diagram import Diagram, Module
 from lpm.errors import LimitError
 from lpm.measures.dense import DenseExpansion
 from lpm.numeric import Chance
+
+_FLOAT_DEGREE = 300
 
 _Packed: TypeAlias = dict[int, Any]
 """A polynomial. A key holds exponents, and a whole value holds the coefficients of all powers of one more symbol."""
@@ -49,14 +52,19 @@ class Expanded:
 
     def polynomial(self, works: bool = True) -> Any:
         """Return the probability of working, or of failing, as an element of `ring`."""
-        chance = self.diagram.signals(self.weights, self._of_module)[-1]
-        return chance.p if works else chance.q
+        # Each signal has one reader, which takes it, so a deep nest of modules holds only a few polynomials at a time.
+        signals = dict(enumerate(self.weights))
+        for signal, module in enumerate(self.diagram.modules, len(signals)):
+            signals[signal] = self._of_module(module, [signals.pop(each) for each in module.inputs])
+        return signals[signal][not works]
 
     def _of_module(self, module: Module, inputs: list[Chance]) -> Chance:
         exact = self.ring.domain.is_Exact
         if module.shape != "general" and exact:
-            sides = Counter(chance.p if module.shape == "series" else chance.q for chance in inputs)
-            product = math.prod((side**times for side, times in sides.items()), start=self.ring.one)
+            sides = [chance[module.shape != "series"] for chance in inputs]
+            if len(sides) > 2:
+                sides = [side**times for side, times in Counter(sides).items()]
+            product = reduce(mul, sides)
             return Chance(product, 1 - product) if module.shape == "series" else Chance(1 - product, product)
         cells = math.prod(degree + 1 for degree in _degrees(inputs, self.ring.ngens))
         arithmetic = DenseExpansion if DenseExpansion.suits(self.ring, inputs, cells) else _PackedExpansion
@@ -129,8 +137,16 @@ class _PackedExpansion:
             for index in reversed(range(len(exponents))):
                 key = key if index == self._packed else key * self._radices[index] + exponents[index]
             shift = 0 if self._packed is None else exponents[self._packed] * self._width
-            terms.append(_Term(key, shift, int(coefficient * divisor) if self._whole else coefficient))
+            terms.append(_Term(key, shift, self._plain(coefficient * divisor)))
         return terms
+
+    def _plain(self, coefficient: Any) -> Any:
+        """Use Python's own numbers where they are safe. The coefficients of a high degree would overflow floats."""
+        if self._whole:
+            return int(coefficient)
+        domain = self._ring.domain
+        fits = domain.is_RR and domain.precision <= 53 and sum(self._radices) < _FLOAT_DEGREE
+        return float(coefficient) if fits else coefficient
 
     def _exponents(self, key: int, power: int) -> tuple[int, ...]:
         exponents = []

@@ -15,7 +15,7 @@ from lpm.diagram.plain import plain_term
 from lpm.diagram.products import decision_tree
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError
-from lpm.logic.equations import strong_components
+from lpm.logic.search import strong_components
 from lpm.logic.origins import Equations, FaultTree
 from lpm.logic.terms import FALSE, TRUE, Op, Term, all_of, any_of, element, element_names, fold, substitute
 from lpm.symbolic.latex import aligned, expression_latex, name_latex, term_latex, text_latex
@@ -23,6 +23,7 @@ from lpm.symbolic.polynomial import Order
 from lpm.symbolic.symbols import own_symbols
 
 _TERMS_PER_LINE = 4
+_NAMES_PER_LINE = 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,12 +96,13 @@ def derivation(structure: Structure, origin: object, order: Order) -> Derivation
     structure.require_independent("derivation()")
     order = None if order is None else structure.complete_order(order)
     _require_short(len(structure.elements), "elements")
+    _require_short(structure.diagram.size, "nodes in its diagram", limits.DERIVATION_SIZE**2)
     names = structure.elements if order is None else order
     paths = _minimised(structure.term, names)
     written = _written(structure, origin)
     _require_short(len(written.equations), "equations")
     for term in (*written.equations.values(), written.criterion):
-        _require_short(fold([term], lambda _, args: sum(args) or 1)[term] // 20, "lines in one formula")
+        _require_short(fold([term], lambda _, args: sum(args) or 1)[term] // _NAMES_PER_LINE, "lines in one formula")
     first = "The equations and the criterion" if written.equations else "The criterion"
     steps = [Step("equations", first, dict(written.equations), written.criterion), *_resolution(written, names)]
     steps.append(Step("paths", "The minimal paths" if structure.is_monotone else "The prime implicants", {}, paths))
@@ -138,33 +140,36 @@ def _resolution(written: Equations, elements: Sequence[str]) -> Iterator[Step]:
     if not written.equations:
         return
     equations, names = dict(written.equations), [*elements, *written.equations]
-
-    def eliminate(name: str) -> None:
-        # In the least solution an output cannot be its own cause, so it is false wherever it refers to itself.
-        equations[name] = _minimised(substitute([equations[name]], {element(name): FALSE})[0], names)
-        for other, term in equations.items():
-            if name in element_names(term):
-                equations[other] = _minimised(substitute([term], {element(name): equations[name]})[0], names)
-
     uses = {name: [used for used in element_names(term) if used in equations] for name, term in equations.items()}
-    asked, hidden = set(element_names(written.criterion)), set()
+    asked, hidden = set(element_names(written.criterion)), set[str]()
+
+    def round_titled(title: str) -> Step:
+        # A hidden output is by now written out wherever it was used.
+        shown = {name: term for name, term in equations.items() if name not in hidden}
+        return Step("round", title, shown, written.criterion)
+
     for component in strong_components(uses):
         is_ring = len(component) > 1 or component[0] in uses[component[0]]
         arcs = [name for name in component if not is_ring or (name not in asked and _is_product(equations[name]))]
         for name in arcs:
-            eliminate(name)
+            _eliminate(name, equations, names)
         hidden.update(set(arcs) - asked)
-        rounds = [(None, "Substitute the outputs that only pass a supply on")] * bool(is_ring and arcs)
-        for name in component if is_ring else ():
-            rounds += [(name, f"Solve for {name}, which cannot feed itself, and substitute it")] * (name not in arcs)
-        for name, title in rounds:
-            if name is not None:
-                eliminate(name)
-            # An output of an earlier part is by now written out wherever it was used.
-            shown = {output: term for output, term in equations.items() if output not in hidden}
-            yield Step("round", title, shown, written.criterion)
+        if is_ring and arcs:
+            yield round_titled("Substitute the outputs that only pass a supply on")
+        for name in component:
+            if name not in arcs:
+                _eliminate(name, equations, names)
+                yield round_titled(f"Solve for {name}, which cannot feed itself, and substitute it")
     [solved] = substitute([written.criterion], {element(name): term for name, term in equations.items()})
     yield Step("solution", "Substitute the outputs into the criterion", {}, _without_true(solved))
+
+
+def _eliminate(name: str, equations: dict[str, Term], names: Sequence[str]) -> None:
+    # In the least solution an output cannot be its own cause, so it is false wherever it refers to itself.
+    equations[name] = _minimised(substitute([equations[name]], {element(name): FALSE})[0], names)
+    for other, term in equations.items():
+        if name in element_names(term):
+            equations[other] = _minimised(substitute([term], {element(name): equations[name]})[0], names)
 
 
 class _Summand(NamedTuple):
@@ -223,10 +228,10 @@ def _without_true(term: Term) -> Term:
     return all_of(factor for factor in term.args if factor is not TRUE) if term.op is Op.AND else term
 
 
-def _require_short(count: int, what: str) -> None:
-    if count > limits.DERIVATION_SIZE:
+def _require_short(count: int, what: str, most: int | None = None) -> None:
+    if count > (most := most or limits.DERIVATION_SIZE):
         raise LimitError(
-            f"this derivation would have {count_text(count)} {what}, and the limit is {limits.DERIVATION_SIZE}; "
+            f"this derivation would have {count_text(count)} {what}, and the limit is {most:,}; "
             "derive a part of the system, or ask for polynomial() alone"
         )
 

@@ -94,6 +94,8 @@ def polynomial(structure: Structure, form: str, order: Order, symbols: object, u
     if form == "named":
         raise ModelError("the named form is not one SymPy expression; call named_polynomial()")
     request = _Request.of(structure, order, symbols, use_q)
+    if form == "orthogonal" and order is None:
+        require_few_nodes(structure.diagram, "the orthogonal form")
     plan = _planner(form)(request)
     if plan.size > limits.FORMULA_SIZE:
         raise too_large(f"the {form} form", plan.size, _way_out(request))

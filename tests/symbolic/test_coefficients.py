@@ -30,7 +30,11 @@ def test_counts_of_states_equal_enumeration(case):
 def test_counts_are_exact_whole_numbers():
     assert lpm.System.from_paths([names(1100)]).count_states().failing == 2**1100 - 1
     assert lpm.System("a | (a & b)").count_states() == (2, 2)
-    assert lpm.System(lpm.at_least(50, names(100))).coefficients("states")[49:52] == [0, math.comb(100, 50), math.comb(100, 51)]
+    assert lpm.System(lpm.at_least(50, names(100))).coefficients("states")[49:52] == [
+        0,
+        math.comb(100, 50),
+        math.comb(100, 51),
+    ]
 
 
 def test_the_signature_is_the_distribution_of_the_fatal_failure():

@@ -31,7 +31,11 @@ def check(system, order=None):
     for state in enumeration.states(system.elements):
         works = holds(system.term, state)
         assert [says(step, state) for step in boolean] == [works] * len(boolean)
-        point = {symbol: int(state[name] != fails) for name, pair in system.symbols.items() for fails, symbol in enumerate(pair)}
+        point = {
+            symbol: int(state[name] != fails)
+            for name, pair in system.symbols.items()
+            for fails, symbol in enumerate(pair)
+        }
         assert substitution.formula.xreplace(point) == result.formula.xreplace(point) == int(works)
     assert derivation.result == system.polynomial(order=order)
     return derivation
