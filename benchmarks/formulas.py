@@ -88,9 +88,7 @@ def print_products(networks: int) -> None:
     print("|---|---|---|---|---|---|---|---|---|")
     for name, (links, terminals, published) in PUBLISHED.items():
         *found, seconds = counts(links, terminals)
-        print(
-            f"| {name} | {published} | {' | '.join(map(str, found))} | {int(found[3] <= found[2])} of 1 | {seconds:.3f} |"
-        )
+        print("|", " | ".join(map(str, [name, published, *found, "-", f"{seconds:.3f}"])), "|")
     for size in range(10, 17):
         rng = random.Random(size)
         rows = [counts(*random_network(size, rng)) for _ in range(networks if size < 15 else max(networks // 4, 1))]

@@ -2,6 +2,7 @@
 
 Both run from the file to the answer on one thread, and times are CPU seconds. SCRAM must list every cut set to rank
 events, so it is given `--patience` seconds for each tree. Every measure that it reports is compared with ours.
+The time of its analysis alone comes from its own report, and is by the wall clock.
 """
 
 from __future__ import annotations
@@ -89,7 +90,7 @@ def main() -> None:
     folder = SHARED / "data" / "aralia"
     names = arguments.trees or sorted(path.stem for path in folder.glob("*.xml") if path.stem != "nus9601")
     print(
-        "| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Values compared | Differing |\n|---|---|---|---|---|---|---|"
+        "| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Values compared | Differing |", "|---" * 7 + "|", sep="\n"
     )
     everything, both, notes = 0.0, [], []
     for name in names:

@@ -15,8 +15,8 @@ from lpm.diagram.plain import plain_term
 from lpm.diagram.products import decision_tree
 from lpm.diagram.structure import Structure
 from lpm.errors import LimitError
-from lpm.logic.search import strong_components
 from lpm.logic.origins import Equations, FaultTree
+from lpm.logic.search import strong_components
 from lpm.logic.terms import FALSE, TRUE, Op, Term, all_of, any_of, element, element_names, fold, substitute
 from lpm.symbolic.latex import aligned, expression_latex, name_latex, term_latex, text_latex
 from lpm.symbolic.polynomial import Order

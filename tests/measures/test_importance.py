@@ -1,5 +1,6 @@
 import itertools
 import math
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -10,9 +11,11 @@ import sympy
 from hypothesis import given, settings
 
 import lpm
+from benchmarks import importance as beside_scram
 from lpm.measures.importance import MEASURES
 from tests import enumeration
 from tests.cases import bridge, cases, names
+from tests.shared_data import shared_path
 from tests.strategies import randoms
 
 
@@ -227,6 +230,16 @@ def test_the_derivative_by_a_shared_parameter():
 def test_bad_arguments(call, message):
     with pytest.raises(lpm.ModelError, match=message):
         call(bridge())
+
+
+@pytest.mark.skipif(shutil.which("scram") is None, reason="SCRAM is not installed")
+@pytest.mark.parametrize("tree", ["baobab2", "chinese", "das9204"])
+def test_industrial_trees_agree_with_scram(tree):
+    path = shared_path(f"data/aralia/{tree}.xml")
+    (own, _), peer = beside_scram.ours(path), beside_scram.scram(path, patience=20)
+    assert own.cuts == peer.cuts
+    assert peer.table["rrw"]
+    assert beside_scram.disagreements(own, peer) == []
 
 
 def test_numeric_answers_load_no_heavy_library():
