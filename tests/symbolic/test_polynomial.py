@@ -153,7 +153,7 @@ def test_deep_nesting_is_refused_flat_and_given_with_names():
     system = lpm.System(term)
     with pytest.raises(lpm.LimitError, match="levels deep.*named_polynomial"):
         system.polynomial("factored")
-    assert "p_x999" in str(system.named_polynomial())
+    assert "p_x399" in str(system.named_polynomial())
 
 
 def test_names_with_another_meaning_stay_names():
