@@ -110,7 +110,6 @@ def print_coefficients() -> None:
         ("`reliability(p=p)`", lambda: grid.reliability(p=p)),
         ("`signature()`", grid.signature),
         ("`survival_signature()` of two types", lambda: grid.survival_signature(halves)),
-        ("`disjoint_products().count()`", lambda: grid.disjoint_products().count()),
         ("`to_c()`", grid.to_c),
     ]:
         print(f"| {name} | {timed(work)[1]:.1f} |", flush=True)

@@ -85,7 +85,7 @@ def disagreements(own: Report, peer: Report) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="*", help="names of trees; by default all but nus9601")
-    parser.add_argument("--patience", type=int, default=3, help="CPU seconds for SCRAM on each tree")
+    parser.add_argument("--patience", type=int, default=2, help="CPU seconds for SCRAM on each tree")
     arguments = parser.parse_args()
     folder = SHARED / "data" / "aralia"
     names = arguments.trees or sorted(path.stem for path in folder.glob("*.xml") if path.stem != "nus9601")

@@ -9,6 +9,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Generic, TypeAlias, TypeVar
 
+from lpm.display import Displayed
 from lpm.errors import LimitError, ModelError
 from lpm.logic.terms import element
 
@@ -21,7 +22,7 @@ _SHOWN = 6
 _SHOWN_LENGTH = 100
 
 
-class Lazy(ABC, Generic[T]):
+class Lazy(Displayed, ABC, Generic[T]):
     """A collection that may be far too large to list."""
 
     _noun: str

@@ -15,6 +15,7 @@ from lpm.diagram.diagram import Diagram, Module
 from lpm.diagram.families import minimal_sets
 from lpm.diagram.lazy import Linked, count_text, item_text, unlinked, whole_number
 from lpm.diagram.structure import Structure
+from lpm.display import Displayed
 from lpm.errors import LimitError, ModelError
 from lpm.measures.weights import check_groups
 from lpm.numeric import Chance, Kind, Number, as_kind, common_kind, kind_of, probability
@@ -31,7 +32,7 @@ class RankedSet(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Ranking(Sequence[RankedSet]):
+class Ranking(Displayed, Sequence[RankedSet]):
     """The head of a family of sets, the most probable first. `omitted` is the number of sets that are cut off."""
 
     sets: tuple[RankedSet, ...]
