@@ -211,7 +211,6 @@ def read_files(paths: list[Path]) -> list[int]:
 
 
 def beside_repyability(_: argparse.Namespace) -> None:
-    import pandas  # noqa: F401 - loaded once, before the forks
     import repyability
 
     def our_importance(case: Case) -> dict[str, list[float]]:
@@ -229,7 +228,9 @@ def beside_repyability(_: argparse.Namespace) -> None:
         }
         return {name: [float(values[link]) for link in network.links] for name, values in measures.items()}
 
-    heading("Birnbaum, criticality, RAW and RRW", "lpm, ms", "MB", "RePyability, ms", "MB", "Ratio")
+    for importance in (our_importance, their_importance):  # so that neither is timed while it imports
+        importance(both_criteria("imports", grid(3))[1])
+    heading("Importance: all of ours, four of theirs", "lpm, ms", "MB", "RePyability, ms", "MB", "Ratio")
     plain = both_criteria("10 x 10 grid", grid(10))[1]
     for title, case in ((plain.name, plain), ("The same, shuffled", plain.shuffled())):
         own, peer = measured(partial(our_importance, case)), measured(partial(their_importance, case))

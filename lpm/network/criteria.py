@@ -65,6 +65,11 @@ def system_of(network: Graph, term: Term) -> System:
     return with_data(system, element_data(network))
 
 
+def in_series(network: Graph) -> System:
+    """Return a system that reads every element of the network, and so demands data for each."""
+    return system_of(network, all_of(input_terms(network)))
+
+
 def element_data(network: Graph) -> dict[str, Mapping[str, Any]]:
     """Return the data of links, nodes and risk groups by the names of their elements."""
     nodes = {name: network.node_data[node] for node, name in failing_nodes(network).items()}

@@ -8,7 +8,7 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from lpm.errors import ModelError, listing, suggestion
+from lpm.errors import ModelError, listing, suggestion, warn
 from lpm.logic.terms import collection
 from lpm.network import parts
 from lpm.network.parts import NOTHING, Link, Node, ReadOnly
@@ -176,9 +176,19 @@ class Graph:
         return found[0]
 
     def _node_numbers(self, keys: Iterable[Hashable], what: str) -> tuple[int, ...]:
-        numbers = tuple(map(self._node_number, collection(keys, what)))
+        """Find the terminals that a user names, and warn of one whose id is another node's label."""
+        keys = collection(keys, what)
+        numbers = tuple(map(self._node_number, keys))
         if not numbers:
             raise ModelError(f"{what} must name at least one node")
+        labelled = {node.label: node.id for node in self.nodes if node.label}
+        for key, number in zip(keys, numbers, strict=True):
+            node = self.nodes[number]
+            if not isinstance(key, Node) and node.label != str(key) and str(key) in labelled:
+                warn(
+                    f"{key!r} is taken as the id of the node labelled {node.label!r}, but is also the label of the "
+                    f"node {labelled[str(key)]!r}; to be sure, pass the one that you mean from network.nodes"
+                )
         return numbers
 
     def _link_between(self, source: Hashable, target: Hashable, copy: object = None) -> Link:

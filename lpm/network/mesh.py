@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from lpm.display import Displayed
 from lpm.errors import ModelError, listing
 from lpm.logic.terms import TRUE, Term, all_of, any_of, collection, element
 from lpm.network import criteria
@@ -27,7 +28,7 @@ _BLOCKS = {"hexagon": 1, "star": 1, "six-pointed star": 2}
 
 
 @dataclass(frozen=True)
-class Mesh:
+class Mesh(Displayed):
     """`rows` by `columns` elements, which works when working elements join the first column to the last.
 
     The element in row 2 and column 1 is called `r2c1`. Connections never fail, and a `wiring` says which there are:
@@ -44,7 +45,7 @@ class Mesh:
     def __post_init__(self) -> None:
         for name in ("rows", "columns"):
             object.__setattr__(self, name, criteria.whole_number(getattr(self, name), name, least=1))
-        object.__setattr__(self, "_data", System._of(TRUE, elements=map(_name, self._cells())))
+        object.__setattr__(self, "_data", System(all_of(element(_name(cell)) for cell in self._cells())))
 
     def assign(self, **data: Any) -> Mesh:
         """Return a copy with data, as in `System.assign`. A list of rows gives each element its own value.

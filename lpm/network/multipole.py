@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lpm import limits
+from lpm.display import Displayed
 from lpm.errors import LimitError, ModelError, listing
 from lpm.logic.terms import collection
 from lpm.network import partitions
@@ -25,7 +26,7 @@ _ROUNDING = 1e-6
 """By how much the floats of a given distribution may miss a total of 1. Printed tables have few digits."""
 
 
-class Multipole:
+class Multipole(Displayed):
     """A device known only by its poles and its `distribution`, one probability for each of its `partitions`.
 
     >>> section = Multipole(["in", "out"], [0.25, 0.75])

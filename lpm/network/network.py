@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Self
 
+from lpm.display import Displayed
 from lpm.errors import ModelError, listing, suggestion
 from lpm.logic.terms import Term, collection, element
 from lpm.network import criteria
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from lpm.scheme import Scheme
 
 
-class Network(Graph):
+class Network(Graph, Displayed):
     """A graph whose links, and perhaps nodes, can fail.
 
     `links` is a mapping of names to pairs of nodes, a list of pairs or of `Link`s, or any NetworkX graph. A link

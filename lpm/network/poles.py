@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lpm import limits
 from lpm.errors import ModelError, listing
-from lpm.logic.terms import TRUE, Term, all_of, collection
+from lpm.logic.terms import Term, all_of, collection
 from lpm.measures.probability import probability
 from lpm.network import criteria, partitions
 from lpm.network.graph import Graph
@@ -48,7 +48,7 @@ class Poles(Multipole):
                 f"one-way links such as {listing(one_way, most=2)} do not split poles into groups; "
                 "ask two_terminal() for each direction"
             )
-        ids = checked_poles([network.node(pole).id for pole in collection(poles, "poles")])
+        ids = checked_poles([network.nodes[number].id for number in network._node_numbers(poles, "poles")])
         self.__dict__.update(network=network, poles=ids)
 
     def distribution(self, *, p: object = None, q: object = None, t: object = None) -> Vector:
@@ -114,7 +114,7 @@ class Poles(Multipole):
     @cached_property
     def _elements(self) -> System:
         """A system that only holds the elements and their data."""
-        return criteria.system_of(self.network, TRUE)
+        return criteria.in_series(self.network)
 
     @cached_property
     def _systems(self) -> dict[int, System]:
@@ -123,7 +123,7 @@ class Poles(Multipole):
     @cached_property
     def _layers(self) -> tuple[list[tuple[int, NDArray[np.uint32]]], list[int]]:
         """One sweep for all states: each step's input and children, and the state in which each branch ends."""
-        graph = criteria.connectivity(self.network, [], self.network._node_numbers(self.poles, "poles"))
+        graph = criteria.connectivity(self.network, [], map(self.network._node_number, self.poles))
         layers, labels = graph.pole_layers()
         position = partitions.positions(len(self.poles))
         return layers, [position[partitions.canonical(each)] for each in labels]
@@ -140,7 +140,7 @@ class Poles(Multipole):
             inputs = criteria.input_terms(self.network)
 
             def together(poles: Iterable[Hashable]) -> Term:
-                numbers = self.network._node_numbers(poles, "poles")
+                numbers = list(map(self.network._node_number, poles))
                 return criteria.connectivity(self.network, numbers[:1], numbers).applied(inputs)
 
             groups = self.partitions[position]

@@ -8,7 +8,6 @@ from typing import Any
 
 from lpm import limits
 from lpm.errors import ModelError
-from lpm.logic.terms import TRUE
 from lpm.measures.probability import probability
 from lpm.measures.ranking import ranked_sets
 from lpm.network import criteria
@@ -56,7 +55,7 @@ def rank_nodes(network: Network, sources: Iterable[Hashable], *, t: object = Non
     import pandas
 
     starts, inputs = network._node_numbers(sources, "sources"), criteria.input_terms(network)
-    chances = criteria.system_of(network, TRUE)._chances(t=t)
+    chances = criteria.in_series(network)._chances(t=t)
     kind = common_kind(chance.p for chance in chances.values())
     if kind > Kind.FLOAT:
         raise ModelError("ranking nodes needs plain numbers, not arrays or SymPy expressions")

@@ -96,6 +96,7 @@ def test_nodes_are_ranked_by_being_reached():
         (lambda _: esary_proschan(lpm.System("a | b", incompatible=[["a", "b"]]), p=0.5), "incompatible"),
         (lambda net: esary_proschan(net), "need a System"),
         (lambda net: rank_paths(net), "in a System"),
+        (lambda net: rank_nodes(net.with_links([("s", "t")]), ["s"]), "no probability is given for 's-t'"),
         (lambda net: path_bound(net, []), "one or more pairs"),
         (lambda net: path_bound(net, {("s", "t"): -1}), "from 0 up"),
         (lambda net: path_bound(net, [("s", "a", "t")]), "two nodes"),

@@ -91,6 +91,7 @@ def test_limits_survive_a_mesh_too_large_to_solve():
 @pytest.mark.parametrize(
     ("act", "message"),
     [
+        (lambda: Mesh(2, 2).limits(p={"r1c1": 0.5}), "no probability is given for 'r1c2'"),
         (lambda: Mesh(0, 2), "rows must be"),
         (lambda: Mesh(2, 2).system("six"), "wiring must be"),
         (lambda: Mesh(2, 2).assign(p=[[0.5, 0.5]]), "2 rows of 2"),

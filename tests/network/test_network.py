@@ -132,7 +132,9 @@ def test_made_up_names_never_collide():
 def test_terminals_by_id_text_and_label():
     nodes = [Node("0", "Rome"), Node("1", "?"), Node("2", "?"), Node("3", "0")]
     network = Network([("0", "1"), ("1", "2"), ("2", "3")], nodes=nodes)
-    assert network.two_terminal("Rome", 2) == network.two_terminal(0, "2")
+    with pytest.warns(lpm.ModelWarning, match="id of the node labelled 'Rome', but is also the label of the node '3'"):
+        assert network.two_terminal("Rome", 2) == network.two_terminal(0, "2")
+    assert network.two_terminal(network.nodes[0], 2) == network.two_terminal("Rome", 2)
     assert Network([(1, "1")]).two_terminal(1, "1").reliability(p=P) == P
     with pytest.raises(lpm.ModelError, match=r"'\?' is ambiguous: it may be any of '1', '2'"):
         network.two_terminal("Rome", "?")

@@ -167,7 +167,7 @@ def test_comparison_distance_and_export():
         (lambda: Network([(1, 2)], directed=True).poles([1, 2]), "one-way"),
         (lambda: K4.poles([1, "1"]), "given twice"),
         (lambda: K4.poles([1, 5]), "no node 5"),
-        (lambda: K4.poles([]), "at least one pole"),
+        (lambda: K4.poles([]), "at least one node"),
         (lambda: K4.poles(POLES).distribution(), "'x1'"),
         (lambda: K4.poles([1, 2]).connected([1, 3]), "3 is not a pole"),
         (lambda: K4.poles(POLES).system("S16"), "no state 'S16'"),
