@@ -18,7 +18,7 @@ from lpm.errors import LimitError
 from lpm.logic.origins import Equations, FaultTree
 from lpm.logic.search import strong_components
 from lpm.logic.terms import FALSE, TRUE, Op, Term, all_of, any_of, element, element_names, fold, substitute
-from lpm.symbolic.latex import aligned, expression_latex, name_latex, term_latex, text_latex
+from lpm.symbolic.latex import aligned, event_latex, expression_latex, term_latex, text_latex
 from lpm.symbolic.polynomial import Order
 from lpm.symbolic.symbols import own_symbols
 
@@ -42,8 +42,8 @@ class Step:
 
     def to_latex(self) -> str:
         """Return the step's equations as an `aligned` environment, with long sums broken into lines."""
-        lines = [(name_latex(name), _broken(term)) for name, term in self.equations.items()]
-        return aligned([*lines, (name_latex(self._name), _broken(self.formula))])
+        lines = [(event_latex(name), _broken(term)) for name, term in self.equations.items()]
+        return aligned([*lines, (self._name, _broken(self.formula))])
 
     @property
     def _name(self) -> str:
@@ -207,7 +207,8 @@ def _orthogonalisation(
                 pending.append(_Summand({**known, name: works}, _minimised(left, names), child))
         if not _is_product(rest):
             whole = any_of(each.term for each in [*done, *reversed(pending)])
-            place = f" where {_Summand(known, TRUE, row).term}" if known else ""
+            states = ", ".join(f"{each} {'works' if works else 'fails'}" for each, works in known.items())
+            place = f" where {states}" if known else ""
             steps.append(Step("expansion", f"Expand on {name}{place}", {}, whole))
     return steps, [summand.known for summand in done]
 

@@ -23,6 +23,7 @@ class ArrayFunction:
 
     @property
     def elements(self) -> tuple[str, ...]:
+        """The names of the elements, in the order of the rows."""
         return self._structure.elements
 
     def __call__(self, *, p: Any = None, q: Any = None) -> Number:

@@ -31,6 +31,13 @@ def name_latex(name: str) -> str:
     return name if re.fullmatch(r"[0-9]+", name) else rf"\text{{{text_latex(name)}}}"
 
 
+def event_latex(name: str) -> str:
+    """Write a Boolean variable: y_NAME as y with an index, and a bare number as x with one, so that 1 stays true."""
+    if name.startswith("y_") and name[2:]:
+        return f"y_{{{name_latex(name[2:])}}}"
+    return f"x_{{{name}}}" if re.fullmatch(r"[0-9]+", name) else name_latex(name)
+
+
 def expression_latex(expression: Any) -> str:
     """Write a SymPy expression. Symbols other than p_NAME and q_NAME are the caller's, and are left to SymPy."""
     own = [symbol for symbol in expression.free_symbols if re.match(r"[pq]_[^{]", str(symbol))]
@@ -43,7 +50,7 @@ def term_latex(term: Term) -> str:
 
     def write(part: Term, args: list[str]) -> str:
         if part.op is Op.ELEMENT:
-            return name_latex(part.name) if not part.name.isdigit() else f"x_{{{part.name}}}"
+            return event_latex(part.name)
         if part.op is Op.CONSTANT:
             return str(int(part.detail))
         if part.op is Op.NOT:
