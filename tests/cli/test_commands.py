@@ -190,6 +190,14 @@ def test_convert_keeps_the_answer_and_the_options(run):
     assert "graph" in run.text("convert", "campus.csv", "--to", "dot")
 
 
+def test_a_report_says_what_the_flags_changed(run):
+    run.text("report", "bridge.txt", "--p", 0.9, "--p", "cross=0", "--title", "<b>", "-o", "page.html")
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert f"{0.19**2:.4f}" in page
+    assert "--p 0.9, cross=0.0" in page
+    assert "&lt;b&gt;" in page
+
+
 def test_a_table_goes_to_a_file_with_names_as_text(run, file):
     run.text("importance", file("odd.txt", '"=1+1" & b'), "--p", 0.5, "-o", "ranking.csv")
     assert [row["element"] for row in csv.DictReader(Path("ranking.csv").read_text().splitlines())] == ["'=1+1", "b"]

@@ -13,6 +13,7 @@ COMMANDS = {
     "simulate": "estimates with confidence intervals, by Monte Carlo",
     "bounds": "guaranteed bounds, for a model too large to solve exactly",
     "states": "the distribution of a many-state model",
+    "report": "a report in one HTML file",
     "convert": "write a model in another format",
     "examples": "list, show or copy the models that ship with lpm",
 }
