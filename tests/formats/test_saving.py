@@ -271,4 +271,4 @@ def test_a_long_name_is_split_into_strings_that_graphviz_accepts(tmp_path):
     lpm.save(lpm.System.from_paths([[name]]), tmp_path / "long.dot")
     text = (tmp_path / "long.dot").read_text(encoding="utf-8")
     assert max(len(piece.encode()) for piece in text.split('"')) < 16_384
-    assert name in text.replace('" + "', "")
+    assert name in text.replace('\\n" + "', "")

@@ -12,8 +12,8 @@ from lpm.system import System
 
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;", ord("\n"): "\\n"}
 _ESCAPES = dict.fromkeys(range(32), " ") | _ESCAPES
-_PIECE = 2000
-"""Characters in one quoted string: Graphviz refuses one of over 16,384 bytes, but joins several."""
+_LINE = 200
+"""Characters in one line of a label. Graphviz refuses a very wide node, and a string of over 16,384 bytes."""
 
 
 def dot_text(model: Network | Scheme | System) -> str:
@@ -27,8 +27,8 @@ def dot_text(model: Network | Scheme | System) -> str:
 
 def _label(text: object) -> str:
     whole = str(text)
-    pieces = [whole[start : start + _PIECE].translate(_ESCAPES) for start in range(0, len(whole) or 1, _PIECE)]
-    return "label=" + " + ".join(f'"{piece}"' for piece in pieces)
+    lines = [whole[start : start + _LINE].translate(_ESCAPES) for start in range(0, len(whole), _LINE)]
+    return 'label="' + '\\n" + "'.join(lines) + '"'
 
 
 def _network(network: Network) -> Iterator[str]:
