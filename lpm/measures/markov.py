@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ class Chain:
 
     def merged(self) -> Chain:
         """Merge states that have the same future, as the mirror images in a symmetric network."""
-        blocks = np.append(np.zeros(len(self), dtype=int), FAILED)
+        # Starting from the distances saves a round for each step of a long chain.
+        blocks = np.append(np.unique(self._steps_to_failure, return_inverse=True)[1], FAILED)
         width = self.kinds.max(initial=0) + 2
         while len(self):
             own, reached = blocks[:-1, None], blocks[self.targets]
@@ -52,10 +54,22 @@ class Chain:
 
     def can_last_for_ever(self) -> bool:
         """Tell whether some state has no way to the system's failure."""
-        doomed = np.append(np.zeros(len(self), dtype=bool), True)
-        while (more := doomed[self.targets].any(axis=1) & ~doomed[:-1]).any():
-            doomed[:-1] |= more
-        return not doomed.all()
+        return bool(np.isinf(self._steps_to_failure).any())
+
+    @cached_property
+    def _steps_to_failure(self) -> Array:
+        """The fewest moves from each state to the system's failure."""
+        sources: list[list[int]] = [[] for _ in range(len(self) + 1)]
+        for state, targets in enumerate(self.targets.tolist()):
+            for target in set(targets):
+                sources[target].append(state)
+        steps, found = [math.inf] * len(self) + [0], [FAILED]
+        for target in found:  # The list grows as it is read.
+            for state in sources[target]:
+                if steps[state] == math.inf:
+                    steps[state] = steps[target] + 1
+                    found.append(state)
+        return np.array(steps[:-1])
 
     def rates(self, values: Array) -> Array:
         """Return the rates from each state to each other, and in the last column to the system's failure."""

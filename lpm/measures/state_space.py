@@ -47,16 +47,16 @@ class Gate:
         return bool(row)
 
 
-def gates_of(diagram: Diagram) -> dict[int, Gate]:
-    """Return the gate of each module, by the module's `id`. Modules with one function share a gate."""
+def gates_of(diagram: Diagram) -> list[Gate]:
+    """Return the gate of each module. Modules with one function share a gate."""
     alike: dict[object, Gate] = {}
-    gates = {}
+    gates = []
     for module in diagram.modules:
         is_system = module is diagram.modules[-1]
         key = (module.table.nodes.tobytes(), module.table.root, len(module.inputs), is_system)
         if key not in alike:
             alike[key] = Gate(module, _symmetric_runs(module), is_system)
-        gates[id(module)] = alike[key]
+        gates.append(alike[key])
     return gates
 
 
@@ -95,7 +95,7 @@ class _Move(NamedTuple):
 class StateSpace:
     """The states of the elements and modules of a system, numbered as they are met, and the moves between them."""
 
-    def __init__(self, diagram: Diagram, gates: dict[int, Gate]) -> None:
+    def __init__(self, diagram: Diagram, gates: Sequence[Gate]) -> None:
         self._diagram, self._gates = diagram, gates
         self.states: list[_ElementState | _ModuleState] = [
             _ElementState(works, UNCHANGING, UNCHANGING) for works in (False, True)
@@ -112,7 +112,8 @@ class StateSpace:
 
     def distribution(self, of_variables: Sequence[Distribution]) -> Distribution:
         """Return the distribution of the system's state, given those of the diagram's independent variables."""
-        return self._diagram.signals(of_variables, self._joined)[-1]
+        gates = iter(self._gates)
+        return self._diagram.signals(of_variables, lambda _, inputs: self._joined(next(gates), inputs))[-1]
 
     def chain(self, starts: Iterable[int]) -> Chain:
         """Return the chain of the working states that can be reached from `starts`."""
@@ -169,8 +170,7 @@ class StateSpace:
             return int(works)
         return self._number(_ModuleState(works, gate, runs))
 
-    def _joined(self, module: Module, inputs: list[Distribution]) -> Distribution:
-        gate = self._gates[id(module)]
+    def _joined(self, gate: Gate, inputs: list[Distribution]) -> Distribution:
         runs = [self._unordered(inputs[run.start : run.stop]) for run in gate.runs]
         self.check_size(math.prod(map(len, runs)))
         result: Distribution = {}
