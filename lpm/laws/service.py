@@ -30,7 +30,7 @@ class Service(Record):
 
     def __post_init__(self) -> None:
         self._check("duration")
-        if isinstance(self.location, Law) or hasattr(self.location, "dist"):
+        if isinstance(self.location, Law) or hasattr(self.location, "pdf"):
             self._set("location", as_lifetime(self.location, "location of Service"))
         elif self.location is not None:
             self._check("location")

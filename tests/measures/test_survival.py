@@ -1,5 +1,6 @@
 import itertools
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -269,6 +270,15 @@ def test_the_mean_of_a_scipy_law_that_is_cut_at_zero():
     assert mean(stats.norm(1e6, 1e5)) == pytest.approx(1e6, rel=1e-12)
     assert mean(stats.norm(np.array([0, 90]), 30)) == pytest.approx([Normal(x, 30).expectation() for x in (0, 90)])
     assert mean(stats.cauchy(5)) == math.inf
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="this SciPy has no random variables")
+def test_scipys_newer_random_variables_are_laws_too():
+    system = System("a").assign(life=stats.Normal(mu=90, sigma=30), repair=stats.Normal(mu=19, sigma=5))
+    assert (system.availability(t=100), system.availability()) == pytest.approx((0.74610767, 0.82588967))
+    assert pickle.loads(pickle.dumps(system)) == system
+    mixed = stats.Mixture([stats.Uniform(a=0, b=2), stats.Uniform(a=0, b=10)], weights=[0.5, 0.5])
+    assert System("a").assign(life=mixed).mttf() == pytest.approx(3, rel=1e-10)
 
 
 def test_mean_times_survive_underflow():
