@@ -145,6 +145,9 @@ DERIVATION_SIZE = 200
 DRAWN_NODES = 80
 """Vertices of a scheme, nodes of a diagram or labels of a network in one picture. More are summarised."""
 
+DRAWN_ROWS = 24
+"""Rows of a scheme, or levels of a diagram, in one picture. More are summarised."""
+
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _memory: ContextVar[int | None] = ContextVar("memory", default=None)
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

@@ -24,7 +24,7 @@ from lpm.views.wording import shortened
 
 T = TypeVar("T")
 
-INK, GREY, PALE = "#22303c", "#75828e", "#e9edf0"
+INK, GREY, PALE = "#22303c", "#5f6c78", "#e9edf0"
 BLUE, ORANGE, GREEN = "#1f6fb2", "#d9730d", "#2e8b57"
 LIGHT_BLUE, LIGHT_ORANGE, LIGHT_GREEN = "#e3f0fa", "#fdeeda", "#dff2e6"
 
@@ -63,10 +63,10 @@ def whole_ticks() -> MaxNLocator:
     return MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Artist | tuple[Artist, ...], object]], **style: Any) -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Artist | tuple[Artist, ...], object]]) -> None:
     """Add a legend beside the axes, where it hides nothing, with each label as the text that it is."""
-    style = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": "small"} | style
-    box = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), **style)
+    handles, blanks = [handle for handle, _ in entries], ["-"] * len(entries)
+    box = ax.legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     for text, (_, label) in zip(box.get_texts(), entries, strict=True):
         text.set(text=shortened(label, 44), **LITERAL)
 

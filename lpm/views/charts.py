@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -188,7 +189,8 @@ def plot_front(
             entries.append(((steps, *ax.plot(*points[chosen].T, "o", color=BLUE, mfc=fill, ms=size)), label))
     if greedy is not None:
         path = [(_cost(s.cost, resource), 1 - s.reliability if log else s.reliability) for s in greedy.trace]
-        entries.append((ax.plot(*np.reshape(path, (-1, 2)).T, "x--", color=ORANGE, lw=1, ms=size)[0], "greedy path"))
+        [stairs] = ax.plot(*_stairs(path, max if log else min), "x--", color=ORANGE, lw=1, ms=size + 2, markevery=2)
+        entries.append((stairs, "greedy path"))
         entries.append((ax.plot(*point(greedy), "*", color=ORANGE, mec=INK, mew=0.6, ms=13)[0], "greedy design"))
     measure = designs[0].measure
     ax.set_xlabel(shortened(resource or "cost"), **LITERAL)
@@ -196,6 +198,14 @@ def plot_front(
     ax.set_yscale("log" if log else "linear")
     legend(ax, entries)
     return ax
+
+
+def _stairs(path: list[tuple[float, float]], worse: Callable[[float, float], float]) -> Any:
+    """Join designs through the dearer and worse corner: a straight line would seem to beat the front."""
+    points = path[:1]
+    for (cost, value), following in pairwise(path):
+        points += [(max(cost, following[0]), worse(value, following[1])), following]
+    return np.reshape(points, (-1, 2)).T
 
 
 def _cost(cost: Any, resource: str | None) -> float:

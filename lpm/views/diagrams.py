@@ -18,7 +18,6 @@ from lpm.views.sheet import Sheet, capsule_size
 from lpm.views.wording import counted, shortened
 
 _TERMINALS = {0: ("fails", LIGHT_ORANGE), 1: ("works", LIGHT_GREEN)}
-_LEVELS_DRAWN = 20
 
 
 def plot_diagram(system: System | Scheme, *, order: Iterable[Term | str] | None = None, ax: Axes | None = None) -> Axes:
@@ -38,7 +37,7 @@ def plot_diagram(system: System | Scheme, *, order: Iterable[Term | str] | None 
 
 
 def _is_readable(diagram: Diagram) -> bool:
-    return diagram.size <= limits.DRAWN_NODES and len(diagram.variables) <= _LEVELS_DRAWN
+    return diagram.size <= limits.DRAWN_NODES and len(diagram.variables) <= limits.DRAWN_ROWS
 
 
 def _drawn(diagram: Diagram, ax: Axes | None) -> Axes:

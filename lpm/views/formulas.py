@@ -24,7 +24,10 @@ _OPEN, _CLOSE = (Markup('<mo stretchy="false" lspace="0" rspace="0">{}</mo>').fo
 def short_polynomial(system: System, *, use_q: bool) -> Any:
     """Return the shorter of the factored and the orthogonal polynomial, or None if neither is short."""
     try:
-        sizes = {form: system.polynomial_size(form, use_q=use_q) for form in ("factored", "orthogonal")}
+        sizes = {"factored": system.polynomial_size("factored", use_q=use_q)}
+        # The search for few disjoint products takes long, and is unlikely to make a very long formula short.
+        if sizes["factored"] <= 2 * _SYMBOLS:
+            sizes["orthogonal"] = system.polynomial_size("orthogonal", use_q=use_q)
     except LimitError:
         return None
     form = min(sizes, key=sizes.__getitem__)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -115,5 +115,6 @@ class _Grid:
         count = 0
         for row in self.rows:
             spans = [(place[item], place[other]) for item in row for other in self.below[item]]
-            count += sum((one[0] - other[0]) * (one[1] - other[1]) < 0 for one, other in combinations(spans, 2))
+            tops, bottoms = np.reshape(spans, (-1, 2)).T
+            count += int((np.less.outer(tops, tops) & np.greater.outer(bottoms, bottoms)).sum())
         return count

@@ -159,12 +159,13 @@ def _shares(sheet: Sheet, numbers: dict[str, float], title: str, left: float, he
     finite = [number for number in numbers.values() if np.isfinite(number)] or [0.0, 1.0]
     low, high = min(finite), max(finite)
     least = min((number for number in finite if number > 0), default=high)
+    floor = max(least, high * 1e-6)
     is_wide = low >= 0 and high > 100 * least
     # Zero stays on a linear scale, or numbers that differ only by rounding would get different colours.
-    norm = LogNorm(max(least, high * 1e-6), high) if is_wide else Normalize(min(low, 0), max(high, 0) or -low or 1)
+    norm = LogNorm(floor, high) if is_wide else Normalize(min(low, 0), max(high, 0) or -low or 1)
     length = min(height - 20, 220)
     bar = sheet.ax.inset_axes((left + 8, (height - length) / 2, 8, length), transform=sheet.ax.transData)
-    is_cut = is_wide and low < norm.vmin
+    is_cut = is_wide and low < floor
     colours = sheet.ax.figure.colorbar(ScalarMappable(norm, _COLOURS), cax=bar, extend="min" if is_cut else "neither")
     colours.set_label(shortened(title), size=8, parse_math=False)
     bar.tick_params(labelsize=SMALL)

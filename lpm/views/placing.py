@@ -15,7 +15,7 @@ from lpm.views.sheet import Point, text_size
 _WIDTH, _HEIGHT = 620, 460
 _SIDE, _TOP = 46, 24
 """Room for the labels of the outermost nodes."""
-_SPRUNG_NODES = 300
+_SPRUNG_NODES = 150
 _AROUND = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
 
 

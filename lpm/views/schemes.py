@@ -42,8 +42,7 @@ def plot_scheme(scheme: Scheme | System, *, ax: Axes | None = None) -> Axes:
     """
     origin = scheme._origin_without_causes or scheme._origin if isinstance(scheme, System) else None
     scheme = expected(origin if isinstance(origin, Scheme) else scheme, Scheme, "plot_scheme takes a Scheme")
-    scheme.equations()  # Refuses an input that is no vertex.
-    vertices, arcs = scheme.vertices, _arcs(scheme.vertices)
+    vertices, arcs = scheme.vertices, _arcs(scheme)
     if not 0 < len(vertices) <= limits.DRAWN_NODES or len(arcs) > 2 * limits.DRAWN_NODES:
         return _summary(vertices, arcs, ax)
     labels = list(map(_label, vertices))
@@ -53,7 +52,9 @@ def plot_scheme(scheme: Scheme | System, *, ax: Axes | None = None) -> Axes:
     ]
     between = [arc for arc in arcs if arc.tail != arc.head]
     edges, loops = [arc[:2] for arc in between], {arc.tail for arc in arcs if arc.tail == arc.head}
-    layout = beaded(sizes, edges) or layered(sizes, _ranks(len(vertices), between), edges, loops)
+    if len(set(ranks := _ranks(len(vertices), between))) > limits.DRAWN_ROWS:
+        return _summary(vertices, arcs, ax)
+    layout = beaded(sizes, edges) or layered(sizes, ranks, edges, loops)
     criterion = () if scheme.criterion is None else element_names(scheme.criterion)
     key = _key(vertices, arcs, bool(criterion))
     key_width = _KEY_SIGN + max(text_size(entry, SMALL)[0] for entry in key)
@@ -70,8 +71,11 @@ def plot_scheme(scheme: Scheme | System, *, ax: Axes | None = None) -> Axes:
     return sheet.ax
 
 
-def _arcs(vertices: tuple[Vertex, ...]) -> list[_Arc]:
+def _arcs(scheme: Scheme) -> list[_Arc]:
+    vertices = scheme.vertices
     numbers = {vertex.name: number for number, vertex in enumerate(vertices)}
+    if any(name.removeprefix("~") not in numbers for vertex in vertices for name in vertex.all_of + vertex.any_of):
+        scheme.equations()  # Refuses the input that is no vertex, by name.
     return [
         _Arc(numbers[name.removeprefix("~")], head, conjunctive, name.startswith("~"))
         for head, vertex in enumerate(vertices)

@@ -71,7 +71,7 @@ class Sheet:
 
     def text(self, at: Point, text: str, size: float = FONT, **style: Any) -> None:
         """Write a text, by default centred on a point."""
-        style = {"ha": "center", "va": "center", "color": INK, "zorder": 5, "in_layout": False} | style
+        style = {"ha": "center", "va": "center", "color": INK, "zorder": 5, "in_layout": False, **style}
         artist = _ScaledText(at[0], at[1], text, fontsize=size, clip_on=False, **LITERAL, **style)
         artist.points = size
         self.ax.add_artist(artist)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -120,7 +119,7 @@ class Results:
         if self.t is not None:
             return float(self.t)
         spans = [span for span in map(_settling_time, self.processes) if 0 < span < math.inf]
-        return float(f"{statistics.median_high(spans):.1g}") if spans else 0
+        return float(f"{max(spans):.1g}") if spans else 0
 
     @cached_property
     def _simulation(self) -> Simulation | None:
