@@ -43,6 +43,15 @@ RESULTS = {
     "lpm.design": ["lpm.design.result:Step"],
 }
 
+# Members that other folders of the project call, and that are no promise to users.
+INTERNAL = {
+    "lpm.laws.base:Record": "case mapped numbers",
+    "lpm:PeriodicTest": "state",
+    "valm:Operation": (
+        "associative coins condition diagram fitted fold folds levelwise lower result_states shown sign values"
+    ),
+}
+
 NOTICE = "<!-- Written by scripts/api_reference.py. Edit the docstrings, and run it again. -->"
 INTRODUCTION = """\
 Every public name, with its signature and description. `help()` shows the same docstrings with their types and
@@ -105,10 +114,10 @@ def _members(owner: type, parent: type) -> Iterator[str]:
     """Yield a list item for each member, except those that are described with the `parent`."""
     own = [base for base in reversed(owner.__mro__) if base.__module__.partition(".")[0] in ("lpm", "valm")]
     own = [base for base in own if base not in parent.__mro__]
-    fields = dict.fromkeys(name for base in own for name in inspect.get_annotations(base) if name[0] != "_")
+    fields = dict.fromkeys(name for base in own for name in inspect.get_annotations(base) if _is_public(owner, name))
     if fields:
         yield f"- Attributes: `{'`, `'.join(fields)}`."
-    members = {name: member for base in own for name, member in vars(base).items() if name[0] != "_"}
+    members = {name: member for base in own for name, member in vars(base).items() if _is_public(owner, name)}
     for name, member in sorted(members.items()):
         if hasattr(parent, name) and inspect.getdoc(getattr(owner, name)) == inspect.getdoc(getattr(parent, name)):
             continue
@@ -121,6 +130,11 @@ def _members(owner: type, parent: type) -> Iterator[str]:
             continue
         text = "\n\n".join(_description(member)).replace("\n", "\n  ").replace("\n  \n", "\n\n")
         yield f"- **`{head}`**" + (f"\n  {text}" if text else "")
+
+
+def _is_public(owner: type, name: str) -> bool:
+    hiding = (pkgutil.resolve_name(base) for base, names in INTERNAL.items() if name in names.split())
+    return not name.startswith("_") and not issubclass(owner, tuple(hiding))
 
 
 def _signature(function: Any) -> str:
