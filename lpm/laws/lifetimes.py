@@ -26,6 +26,8 @@ class Exponential(Lifetime):
 
     >>> Exponential(mean=1000)
     Exponential(rate=0.001)
+    >>> Exponential(rate=0.25).mean
+    4.0
     >>> Exponential(rate=1e-20).chance(1)
     Chance(p=1.0, q=1e-20)
     """
@@ -37,6 +39,11 @@ class Exponential(Lifetime):
             raise ModelError("Exponential takes either rate= or mean=")
         self._set("rate", rate if mean is None else ratio(1, magnitude(mean, "mean of Exponential", positive=True)))
         self._check("rate")
+
+    @property
+    def mean(self) -> Number:
+        """The mean duration, 1 / `rate`."""
+        return self.expectation()
 
     @property
     def constant_rate(self) -> Number:

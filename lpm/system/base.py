@@ -165,16 +165,26 @@ class Base:
         """Return the datum of every element, with `p` and `q` in place of those assigned and with totals shared out."""
         events = self._cause_events()
         data = {**self._data, **read_chances(self.elements, p, q, events)}
-        if missing := [name for name in self.elements if name not in data and name not in events]:
-            # An element that the criterion never reads needs no data.
-            read = {
-                *element_names(self._structure.term),
-                *(name for group in self._structure.groups for name, _ in group),
-            }
-            read.update(member for group in self._common_causes for member in group.members)
-            complete([name for name in missing if name in read], data)
-            data = {**data, **dict.fromkeys(missing, Chance(1, 0))}
+        complete([name for name in self.elements if name not in events], data)
         return common_causes.shared_out(data, self._common_causes)
+
+    def _resolved_for_system(self, p: object = None, q: object = None) -> Data:
+        """Like `_resolved`, but an element that the criterion never reads needs no data, and is taken to work.
+
+        That value is made up, so these data serve only for measures of the whole system.
+        """
+        missing = {name for name in self.elements if name not in self._data}
+        if not missing or not (unread := missing - self._structure.cached("read", self._read_elements)):
+            return self._resolved(p, q)
+        filled = copy.copy(self)
+        filled._data = {**self._data, **{name: Chance(1, 0) for name in self.elements if name in unread}}
+        return filled._resolved(p, q)
+
+    def _read_elements(self) -> set[str]:
+        """Return the elements of the term, and those that are tied to others by a group."""
+        tied = [name for group in self._structure.groups for name, _ in group]
+        tied += [name for group in self._common_causes for name in (*group.members, *group.events)]
+        return {*element_names(self._structure.term), *tied}
 
     def _chances(self, p: object = None, q: object = None, t: object = None) -> Mapping[str, Chance]:
         """Return the chance of every element at `t`, or else in the steady state, which several calendars refuse."""

@@ -7,9 +7,11 @@ from lpm.measures.data import chances_in, processes_in, read_chances
 from lpm.measures.probability import probability
 from lpm.numeric import Number
 from lpm.system.base import Base
+from lpm.system.keywords import by_keyword
 
 
 class Probability(Base):
+    @by_keyword
     def reliability(self, *, p: object = None, q: object = None, t: object = None) -> Number:
         """Return the probability that the system works or, with laws, that it has not failed up to the time `t`.
 
@@ -24,6 +26,7 @@ class Probability(Base):
         """
         return self._reliability(p, q, t, works=True)
 
+    @by_keyword
     def unreliability(self, *, p: object = None, q: object = None, t: object = None) -> Number:
         """Return the probability that the system fails, or has failed by `t`, with full precision however small.
 
@@ -39,7 +42,7 @@ class Probability(Base):
             if quick is not None:
                 return quick
         # Even with no element to take it, a value is checked and sets the type of the answer.
-        data = self._resolved(p, q) if self.elements else read_chances(["all elements"], p, q)
+        data = self._resolved_for_system(p, q) if self.elements else read_chances(["all elements"], p, q)
         if t is None and not processes_in(data):
             return probability(self._structure, chances_in(data), works=works)
         from lpm.measures.survival import reliability

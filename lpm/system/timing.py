@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from lpm.numeric import Number
 from lpm.system.base import Base
+from lpm.system.keywords import by_keyword
 
 
 class Timing(Base):
+    @by_keyword
     def availability(self, *, t: object = None, over: object = None, p: object = None, q: object = None) -> Number:
         """Return the probability of working at `t`, its mean `over=(start, stop)`, or with neither its steady state.
 
@@ -20,8 +22,9 @@ class Timing(Base):
         """
         from lpm.measures.availability import availability
 
-        return availability(self._structure, self._resolved(p, q), t, over, works=True)
+        return availability(self._structure, self._resolved_for_system(p, q), t, over, works=True)
 
+    @by_keyword
     def unavailability(self, *, t: object = None, over: object = None, p: object = None, q: object = None) -> Number:
         """Return the complement of `availability`, with full relative precision however small it is.
 
@@ -32,8 +35,9 @@ class Timing(Base):
         """
         from lpm.measures.availability import availability
 
-        return availability(self._structure, self._resolved(p, q), t, over, works=False)
+        return availability(self._structure, self._resolved_for_system(p, q), t, over, works=False)
 
+    @by_keyword
     def hazard(self, *, t: object) -> Number:
         """Return the rate of the first failure at `t`, given none before: -R'(t) / R(t).
 
@@ -45,7 +49,7 @@ class Timing(Base):
         """
         from lpm.measures.survival import hazard
 
-        return hazard(self._structure, self._resolved(), t)
+        return hazard(self._structure, self._resolved_for_system(), t)
 
     def mttf(self) -> Number:
         """Return the mean time to the first failure, which is infinite if the reliability does not tend to zero.
@@ -59,8 +63,9 @@ class Timing(Base):
         """
         from lpm.measures.survival import mttf
 
-        return mttf(self._structure, self._resolved())
+        return mttf(self._structure, self._resolved_for_system())
 
+    @by_keyword
     def failure_frequency(self, *, t: object = None, over: object = None) -> Number:
         """Return the expected failures per unit of time at `t`, `over=(start, stop)`, or in the steady state.
 
@@ -74,7 +79,7 @@ class Timing(Base):
         """
         from lpm.measures.frequency import failure_frequency
 
-        return failure_frequency(self._structure, self._resolved(), t, over)
+        return failure_frequency(self._structure, self._resolved_for_system(), t, over)
 
     def mean_up_time(self) -> Number:
         """Return the mean length of a working period in the steady state: availability over failure frequency.
@@ -86,7 +91,7 @@ class Timing(Base):
         """
         from lpm.measures.frequency import mean_time
 
-        return mean_time(self._structure, self._resolved(), works=True)
+        return mean_time(self._structure, self._resolved_for_system(), works=True)
 
     def mean_down_time(self) -> Number:
         """Return the mean length of an outage in the steady state, which is 0 for a system that is never down.
@@ -98,4 +103,4 @@ class Timing(Base):
         """
         from lpm.measures.frequency import mean_time
 
-        return mean_time(self._structure, self._resolved(), works=False)
+        return mean_time(self._structure, self._resolved_for_system(), works=False)
