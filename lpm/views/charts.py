@@ -17,7 +17,7 @@ from lpm.network.criteria import whole_number
 from lpm.scheme import Scheme
 from lpm.system import System
 from lpm.views.canvas import BLUE, GREY, INK, LITERAL, ORANGE, as_system, by_label, chart, expected, floats, legend
-from lpm.views.wording import counted, measure_title, number_text, shortened
+from lpm.views.wording import counted, measure_title, number_text, shortened, state_texts
 
 _POLE_STATES = 20
 
@@ -80,14 +80,15 @@ def plot_poles(poles: Multipole | Mapping[Any, Multipole], *, log: bool = False,
         raise ModelError("multipoles that share a picture need the same number of poles")
     vectors = np.array([floats(model._vector, "a pole-state vector") for model in models.values()])
     shown = sorted(by_size(vectors.max(axis=0))[:_POLE_STATES])
-    ax = chart(ax, (6.8, 1.0 + len(shown) * (0.12 + 0.12 * len(models))), "x")
+    states = [f"{text}   {first.states[state]}" for state, text in zip(shown, state_texts(first, shown), strict=True)]
+    ax = chart(ax, (5.6 + 0.075 * max(map(len, states)), 1.0 + len(shown) * (0.12 + 0.12 * len(models))), "x")
     thickness, entries = 0.76 / len(models), []
     for place, (label, vector) in enumerate(zip(models, vectors[:, shown], strict=True)):
         bars = ax.barh(np.arange(len(shown)) - 0.38 + thickness * (place + 0.5), vector, thickness, log=log)
         texts = [number_text(value, 3) if value or not log else "" for value in vector]
         ax.bar_label(bars, texts, padding=3, fontsize="x-small" if others else "small")
         entries.append((bars[0], label))
-    ax.set_yticks(range(len(shown)), [_state_label(first, state) for state in shown], **LITERAL)
+    ax.set_yticks(range(len(shown)), states, **LITERAL)
     ax.set_ylim(len(shown) - 0.4, -0.6)
     ax.margins(x=0.14)
     selection = f", the {len(shown)} most probable of {len(first.states):,} states" * (len(shown) < len(first.states))
@@ -95,11 +96,6 @@ def plot_poles(poles: Multipole | Mapping[Any, Multipole], *, log: bool = False,
     if None not in models:
         legend(ax, entries)
     return ax
-
-
-def _state_label(multipole: Multipole, state: int) -> str:
-    groups = (" ".join(shortened(pole, 10) for pole in group) for group in multipole.partitions[state])
-    return f"{' | '.join(groups)}   {multipole.states[state]}"
 
 
 def plot_mesh_limits(

@@ -15,7 +15,7 @@ from lpm.views.canvas import GREY, LIGHT_BLUE, LIGHT_GREEN, LIGHT_ORANGE, PALE
 from lpm.views.sheet import SMALL, Point, Sheet, capsule_size, text_size
 from lpm.views.wording import shortened, wrapped
 
-_WIDTH, _DEPTH = 860, 7
+_WIDTH, _DEPTH = 720, 7
 _INPUTS = 10
 """The gates, and the leaves, that are drawn under one gate."""
 _GAP, _DROP, _SIGN, _INDENT = 8, 18, 22, 7
@@ -57,7 +57,7 @@ class _Branch:
 
     @property
     def head_width(self) -> float:
-        return max(self.size[0], _sign_width(self.part.sign))
+        return max(self.size[0], _sign_width(self.part.sign) if self.is_open else _SIGN * bool(self.part.sign))
 
     @property
     def column_inset(self) -> float:
@@ -111,7 +111,7 @@ class Hierarchy:
             else:
                 self.has_folds = True
                 self.has_omissions |= branch.key not in self.opened
-        return not self.has_omissions and self._top.width < 0.8 * _WIDTH
+        return not self.has_omissions and self._top.width < 0.9 * _WIDTH
 
     def _open(self, branch: _Branch) -> bool:
         gates = [key for key in branch.part.inputs if self._describe(key).inputs]
@@ -176,7 +176,7 @@ class Hierarchy:
 
 
 def _sign_width(sign: str) -> float:
-    return 28 if sign in _OUTLINES else max(28, text_size(sign)[0] + 10) if sign else 0
+    return 28 if sign in _OUTLINES else max(28, text_size(sign)[0] + 10)
 
 
 def _draw_sign(sheet: Sheet, sign: str, x: float, top: float) -> None:

@@ -22,7 +22,7 @@ from lpm.system import System
 from lpm.views.canvas import BLUE, GREY, INK, expected, floats
 from lpm.views.placing import Labels, node_points
 from lpm.views.sheet import SMALL, Point, Sheet, direction
-from lpm.views.wording import counted, measure_title, shortened
+from lpm.views.wording import counted, measure_title, node_names, shortened
 
 _COLOURS = ListedColormap(matplotlib.colormaps["inferno_r"](np.linspace(0.1, 0.85, 256)))
 _NAMED_LINKS = 16
@@ -125,10 +125,7 @@ def _placed_labels(
 ) -> int:
     """Place the labels of terminals first and of busy nodes next, and return how many nodes have one."""
     degrees = Counter(end for link in network.links for end in link[:2])
-    names = {node.id: str(node.label or node.attributes.get("name", node.id)) for node in network.nodes}
-    uses = Counter(names.values())
-    # Files often call many nodes "None" or "?", and then only the id tells them apart.
-    names |= {node: str(node) for node, name in names.items() if uses[name] > 1}
+    names = node_names(network)
     nodes = sorted(network.nodes, key=lambda node: (node.id not in terminals, -degrees[node.id]))
     size = 9 if len(nodes) <= 30 else 8
     placed = sum(

@@ -22,7 +22,7 @@ from lpm.system import System
 from lpm.views.formulas import short_polynomial
 from lpm.views.page import Block, Code, Table, rendered
 from lpm.views.tables import data_table, ranking_table
-from lpm.views.wording import counted, number_text, shortened
+from lpm.views.wording import counted, number_text, shortened, state_texts
 
 Bundle: TypeAlias = dict[str, str]
 """One view by its MIME type. Jupyter adds the `repr`, which is all that shows for an empty bundle."""
@@ -88,7 +88,7 @@ def _mesh(mesh: Mesh) -> Bundle:
 
 @_view.register
 def _multipole(multipole: Multipole) -> Bundle:
-    groups = [" | ".join(" ".join(map(str, group)) for group in state) for state in multipole.partitions[:_ROWS]]
+    groups = state_texts(multipole, range(len(multipole.states))[:_ROWS])
     columns = {"State": list(multipole.states), "Groups": groups}
     # The vector of a network's poles takes a sweep, so it shows only once something has asked for it.
     if (vector := vars(multipole).get("_vector")) is not None and vector.ndim == 1:

@@ -7,8 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from lpm.measures.data import Datum
-from lpm.measures.ranking import RankedSet
-from lpm.numeric import Chance, Kind, kind_of
+from lpm.numeric import Chance, Kind, Number, kind_of
 from lpm.system import System
 from lpm.views.page import Table
 from lpm.views.wording import number_text
@@ -29,7 +28,7 @@ def grouped(heading: str, data: Iterable[tuple[str, str]]) -> Table:
     return Table([heading, "Data"], [[", ".join(names), text] for text, names in alike.items()])
 
 
-def ranking_table(ranking: Iterable[RankedSet]) -> Table:
+def ranking_table(ranking: Iterable[tuple[Iterable[str], Number]]) -> Table:
     """List ranked cuts or paths with their probabilities."""
     rows = [[str(rank), set_text(names), number_text(value, 4)] for rank, (names, value) in enumerate(ranking, 1)]
     return Table(["#", "Elements", "Probability"], rows, numeric=(0, 2))

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from lpm.diagram.lazy import count_text
+from lpm.network import Multipole, Poles
+from lpm.network.graph import Graph
 from lpm.numeric import Chance
 
 _MEASURES = {
@@ -35,6 +39,21 @@ def shortened(name: object, most: int = 32) -> str:
 def wrapped(name: object, width: int = 16) -> str:
     """Break a name into a few short lines."""
     return "\n".join(textwrap.wrap(shortened(name, 2 * width + width // 2), width))
+
+
+def node_names(network: Graph) -> dict[Hashable, str]:
+    """Return what a reader calls each node. Files often label many "None" or "?", and those go by their ids."""
+    names = {node.id: str(node.label or node.attributes.get("name", node.id)) for node in network.nodes}
+    uses = Counter(names.values())
+    return {node: name if uses[name] == 1 else str(node) for node, name in names.items()}
+
+
+def state_texts(multipole: Multipole, states: Iterable[int]) -> list[str]:
+    """Write some states of a multipole as their groups of connected poles, with bars between the groups."""
+    known = node_names(multipole.network) if isinstance(multipole, Poles) else {}
+    names = {pole: shortened(known.get(pole, pole), 12) for pole in multipole.poles}
+    gap = ", " if any(" " in name for name in names.values()) else " "
+    return [" | ".join(gap.join(map(names.__getitem__, group)) for group in multipole.partitions[s]) for s in states]
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

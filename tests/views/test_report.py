@@ -12,6 +12,7 @@ import sympy
 
 import lpm
 import valm
+from lpm.network import Node
 from lpm.views import report
 from tests.views.reading import Page
 
@@ -93,6 +94,14 @@ def test_each_kind_of_model_has_every_part(name):
     assert float(page.row("Probability of failure")[0]) == pytest.approx(system.unavailability(), rel=1e-5)
     assert all(part in page.text for part in ("Model", "Assumptions", "Formula", "Leading cuts", "Importance", "Data"))
     assert {"svg", "math"} <= page.tags
+
+
+def test_a_link_is_told_by_its_ends():
+    towns = [Node(1, "Ayr"), Node(2, "Bath"), Node(3, "Cork")]
+    network = lpm.Network({"e1": (1, 2), "Bath-Cork": (2, 3)}, nodes=towns).assign(link_q={"e1": 0.2, "Bath-Cork": 0.1})
+    page = Page(report(network.two_terminal(1, 3)))
+    assert [page.row("1")[0], page.row("2")[0]] == ["e1 (Ayr-Bath)", "Bath-Cork"]
+    assert "lead from Ayr to Cork." in page.text
 
 
 def test_a_long_formula_is_left_out():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -25,7 +25,7 @@ from lpm.views.reporting.results import Results
 from lpm.views.schemes import plot_scheme
 from lpm.views.tables import data_table, ranking_table, set_text
 from lpm.views.trees import plot_fault_tree
-from lpm.views.wording import counted, measure_title, number_text, shortened
+from lpm.views.wording import counted, measure_title, node_names, number_text, shortened
 
 _LISTED = 12
 _FORMULA_ELEMENTS = 40
@@ -81,8 +81,10 @@ def _network_criterion(network: Network, system: System) -> list[Block]:
     if not isinstance(criterion := system.term.detail, Connectivity):
         return []
 
+    known = list(node_names(network).values())
+
     def names(numbers: tuple[int, ...]) -> str:
-        nodes = [shortened(network.nodes[number].label or network.nodes[number].id) for number in numbers]
+        nodes = [shortened(known[number]) for number in numbers]
         return ", ".join(nodes[:_LISTED]) + f" and {len(nodes) - _LISTED} more" * (len(nodes) > _LISTED)
 
     targets = tuple(node for node in criterion.targets if node not in criterion.sources) or criterion.targets
@@ -129,6 +131,17 @@ def _common_cause(group: CommonCause) -> str:
     )
 
 
+def _captions(system: System) -> dict[str, str]:
+    """Return the name of each element, with its place in a network wherever the name does not tell."""
+    captions = {name: name for name in system.elements}
+    if isinstance(network := system._origin_without_causes or system._origin, Network):
+        nodes = node_names(network)
+        places = {link.name: f"{nodes[link.source]}-{nodes[link.target]}" for link in network.links}
+        places |= {name: nodes[node] for node, name in network.node_elements.items()}
+        captions |= {name: f"{name} ({place})" for name, place in places.items() if place not in name}
+    return captions
+
+
 def _formula(system: System) -> list[Block]:
     polynomial = short_polynomial(system, use_q=True) if len(system.elements) <= _FORMULA_ELEMENTS else None
     if polynomial is None:
@@ -139,7 +152,7 @@ def _formula(system: System) -> list[Block]:
 
 def _cuts(system: System, results: Results | None) -> list[Block]:
     cuts = system.minimal_cuts()
-    total = cuts.count()
+    total, captions = cuts.count(), _captions(system)
     meaning = "A minimal cut is a set of elements whose failure fails the system, with none to spare."
     if not system._structure.is_plainly_monotone:
         meaning += " All other elements are taken to work."
@@ -155,14 +168,16 @@ def _cuts(system: System, results: Results | None) -> list[Block]:
         else:
             selection = f"; these are the {len(ranking)} most probable" * bool(ranking.omitted)
             overlap = f"Each probability is that of the whole cut being failed{results.when}. Cuts overlap, so"
-            return [f"{listed}{selection}.", ranking_table(ranking), f"{overlap} they do not add up to the system's."]
-    rows = [[str(number), set_text(cut)] for number, cut in enumerate(islice(cuts, _LISTED), 1)]
+            table = ranking_table(([captions[name] for name in cut], value) for cut, value in ranking)
+            return [f"{listed}{selection}.", table, f"{overlap} they do not add up to the system's."]
+    rows = [[str(rank), set_text(captions[name] for name in cut)] for rank, cut in enumerate(islice(cuts, _LISTED), 1)]
     selection = f"; these are {len(rows)} of the smallest" * (total > len(rows))
     return [f"{listed}{selection}.", Table(["#", "Elements"], rows, numeric=(0,))]
 
 
 def _importance(results: Results) -> list[Block]:
-    columns: Mapping[str, Mapping[str, Any]] = results.system._importance(t=results.t, measures=_MEASURES)
+    captions, found = _captions(results.system), results.system._importance(t=results.t, measures=_MEASURES)
+    columns = {measure: {captions[name]: value for name, value in found[measure].items()} for measure in _MEASURES}
     # A system that never fails has no criticality.
     leading = "criticality" if results.chance is not None and results.chance.q else "birnbaum"
     names = list(columns[leading])
