@@ -139,6 +139,10 @@ def random_routes(ops, parts):
     return ops.best([ops.worst(rng.sample(parts, 3)) for _ in parts])
 
 
+def one_supply(ops, parts):
+    return ops.best([ops.worst([parts[0], part]) for part in parts[1:]])
+
+
 def summed_pairs(ops, parts):
     return ops.total([ops.best(pair) for pair in windows(parts, 2)])
 
@@ -154,6 +158,8 @@ def two_views(ops, parts):
 SHARED_CASES = [
     ("MIN of MAX of 3 neighbours, in a ring", routes, 30, 3),
     ("MIN of MAX of 3 neighbours, in a ring", routes, 30, 10),
+    ("MIN of MAX of 3 neighbours, in a ring", routes, 300, 3),
+    ("MIN of MAX of each with the first", one_supply, 100, 3),
     ("MIN of MAX of 3 at random", random_routes, 30, 3),
     ("MIN of MAX of 3 at random", random_routes, 20, 5),
     ("SUM of MIN of 2 neighbours, in a ring", summed_pairs, 30, 3),

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 def distribution(tree: Tree, t: object, held: Mapping[str, Vector] | None = None) -> Array:
     """Return the vector of the tree, with the vectors in `held` in the place of those components' own."""
-    if t is None and not held and (small := tree._small_vector):
-        return np.array(small)
+    if t is None and not held and (found := tree._direct_vector):
+        return np.array(found)
     cases = gather(tree, t, held)
     vector = cases.answer(tree._plan.vector(cases.vectors, cases.formulas))
     # A sum of rounded products can pass 1 in its last digit.

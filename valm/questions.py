@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from lpm.numeric import Number
 from valm import inverse, measures
+from valm.engine.direct import direct_vector
 from valm.engine.plan import Plan
-from valm.engine.small import vector_if_small
 from valm.vectors import Array
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ class Questions:
         return Plan(self)
 
     @cached_property
-    def _small_vector(self: Any) -> list[float] | None:
-        return vector_if_small(self)
+    def _direct_vector(self: Any) -> list[float] | None:
+        return direct_vector(self)
 
     def distribution(self: Any, t: Any = None) -> Array:
         """Return the exact probability of each state. Index 0 is state 1, and any broadcast axes follow.

@@ -296,20 +296,24 @@ def with_distinct_names(tree: Tree, pieces: Iterable[Tree] | None = None) -> Tre
 
     The tree takes over the register of its largest piece, so that building it node by node is not quadratic.
     """
-    with _lock:
-        pieces = [tree] if pieces is None else list(pieces)
-        nodes = [piece for piece in pieces if isinstance(piece, Node)]
-        register: dict[str, Component] = {}
-        if nodes:
-            largest = max(nodes, key=lambda node: len(_register_of(node)))
-            register = largest.__dict__.pop("_register", None) or dict(largest.components)
-            for node in nodes:
-                if node is not largest:
-                    _registered(register, _register_of(node).values())
-        _registered(register, [piece for piece in pieces if isinstance(piece, Component)])
-        if isinstance(tree, Node):
-            tree.__dict__["_register"] = register
+    nodes: list[Node] = []
+    components: list[Component] = []
+    for piece in [tree] if pieces is None else pieces:
+        (components if piece.operation is None else nodes).append(piece)  # type: ignore[arg-type]
+    register = _registered(_merged_registers(nodes) if nodes else {}, components)
+    if tree.operation is not None:
+        tree.__dict__["_register"] = register
     return tree
+
+
+def _merged_registers(nodes: list[Node]) -> dict[str, Component]:
+    with _lock:
+        largest = max(nodes, key=lambda node: len(_register_of(node)))
+        register = largest.__dict__.pop("_register", None) or dict(largest.components)
+        for node in nodes:
+            if node is not largest:
+                _registered(register, _register_of(node).values())
+    return register
 
 
 def _register_of(node: Node) -> Mapping[str, Component]:

@@ -26,7 +26,7 @@ def masses(
     budget: int,
     /,
 ) -> NDArray[np.float64]: ...
-def masses_if_small(
+def masses_within(
     sizes: Sequence[int],
     rules: Sequence[NDArray[np.uint32]],
     gates: Sequence[tuple[int, Sequence[int]]],

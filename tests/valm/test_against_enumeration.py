@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import valm
 from tests.strategies import randoms
 from tests.valm.reference import KINDS, build, enumerated, random_model, random_vector
-from valm.engine import conditioning, multivalued, region, small
+from valm.engine import conditioning, direct, multivalued, region
 
 LEVELWISE = ["MAX", "MIN", "K_OF_N"]
 
@@ -35,7 +35,7 @@ def test_fractions_and_floats(kinds, rng):
     assert {type(entry) for entry in exact} == {Fraction}
     assert build(description, floats(vectors)).distribution() == pytest.approx(expected, rel=1e-12, abs=1e-16)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(small, "SMALL_INPUTS", 0)
+        patch.setattr(direct, "_MOST_STATES", 0)
         assert build(description, floats(vectors)).distribution() == pytest.approx(expected, rel=1e-12, abs=1e-16)
 
 

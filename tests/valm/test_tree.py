@@ -146,10 +146,10 @@ def test_each_use_of_a_mix_is_a_draw_of_its_own():
 
 @pytest.mark.parametrize("vector", [[0.5, 1e-30, 0.5], [1e-30, 1e-15, 1 - 1e-15], [1.0, 1e-20, 1e-40]])
 @pytest.mark.parametrize("top", [MIN, SUM])
-@pytest.mark.parametrize("small", [0, 150])
-def test_small_entries_keep_their_digits(vector, top, small, monkeypatch):
+@pytest.mark.parametrize("direct_states", [0, 3])
+def test_small_entries_keep_their_digits(vector, top, direct_states, monkeypatch):
     monkeypatch.setattr("valm.engine.region.SMALL_INPUTS", 0)
-    monkeypatch.setattr("valm.engine.small.SMALL_INPUTS", small)
+    monkeypatch.setattr("valm.engine.direct._MOST_STATES", direct_states)
 
     def distribution(entries):
         a, b, c = (Component(name, entries) for name in "abc")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -72,19 +72,8 @@ def square_table(rule: Callable[..., object], states: int) -> Table:
     return as_table(rule(first, second, states - 1))
 
 
-def worse_table(states: int) -> Table:
-    """Return the table of max(i, j)."""
-    return square_table(_worse, states)
+worse_table = partial(square_table, lambda first, second, _: np.maximum(first, second))
+"""From a number of states to the table of max(i, j)."""
 
-
-def better_table(states: int) -> Table:
-    """Return the table of min(i, j)."""
-    return square_table(_better, states)
-
-
-def _worse(first: Table, second: Table, last: int) -> Table:
-    return np.maximum(first, second)
-
-
-def _better(first: Table, second: Table, last: int) -> Table:
-    return np.minimum(first, second)
+better_table = partial(square_table, lambda first, second, _: np.minimum(first, second))
+"""From a number of states to the table of min(i, j)."""

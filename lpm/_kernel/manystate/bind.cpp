@@ -51,25 +51,27 @@ auto terminal_masses(Id values, Id root, Input<Id> inputs, Input<Id> children, c
                           {values, cases});
 }
 
-// Builds in the order of the inputs, and evaluates one case. The steps are too few to be worth releasing the GIL.
-std::optional<std::vector<double>> masses_if_small(const std::vector<Id>& sizes, const Rules& rules, Gates gates,
-                                                   const std::vector<double>& weights, std::size_t states,
-                                                   std::size_t steps, std::size_t budget) {
+using Masses = std::optional<std::vector<double>>;
+
+// Builds in the order of the inputs and evaluates one case, or gives up after about so many steps.
+Masses masses_within(const std::vector<Id>& sizes, const Rules& rules, Gates gates, const std::vector<double>& weights,
+                     std::size_t states, std::size_t steps, std::size_t budget) {
   std::vector<Id> levels(sizes.size()), starts(sizes.size() + 1);
   std::iota(levels.begin(), levels.end(), Id{0});
   std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
   if (weights.size() != starts.back()) throw std::invalid_argument("one weight for each value");
   Watch watch = python_watch(budget);
   Builder builder(circuit_of(sizes, std::move(levels), rules, std::move(gates)));
-  if (!builder.advance(steps, watch)) return std::nullopt;
-  const Diagram diagram = builder.take_diagram(watch);
-  const DiagramView view{diagram.values, diagram.root, diagram.inputs.data(), diagram.inputs.size(),
-                         diagram.children.data()};
-  std::vector<double> result = masses(view, starts, weights.data(), 1, watch);
-  result.resize(states);
-  // A sum of rounded products can pass 1 in its last digit.
-  for (double& mass : result) mass = std::min(mass, 1.0);
-  return result;
+  return released([&]() -> Masses {
+    if (!builder.advance(steps, watch)) return std::nullopt;
+    const Diagram made = builder.take_diagram(watch);
+    const DiagramView view{made.values, made.root, made.inputs.data(), made.inputs.size(), made.children.data()};
+    std::vector<double> result = masses(view, starts, weights.data(), 1, watch);
+    result.resize(states);
+    // A sum of rounded products can pass 1 in its last digit.
+    for (double& mass : result) mass = std::min(mass, 1.0);
+    return result;
+  });
 }
 
 }  // namespace
@@ -81,7 +83,7 @@ NB_MODULE(_manystate, module) {
       .def("take_diagram", &take_diagram)
       .def("bytes", &Builder::bytes);
   module.def("masses", &terminal_masses);
-  module.def("masses_if_small", &masses_if_small);
+  module.def("masses_within", &masses_within);
 }
 
 }  // namespace lpm::manystate
