@@ -32,17 +32,17 @@ _GATES = (Op.AND, Op.OR, Op.AT_LEAST)
 class Constant(Operation):
     """The result of a system that always works or never does. It has no operands."""
 
-    name, levelwise = "CONSTANT", True
+    name, _levelwise = "CONSTANT", True
     state: int
     states: int
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         return self.states
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         return TRUE if self.state == 1 else FALSE
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.constant(self.state - 1)
 
 
@@ -53,7 +53,7 @@ class Monotone(Operation):
     In `term` the element "0" is the first operand, "1" the second, and so on.
     """
 
-    levelwise, folds = True, False
+    _levelwise, _folds = True, False
     term: Term
 
     @cached_property
@@ -66,18 +66,18 @@ class Monotone(Operation):
         return {}
 
     @cached_property
-    def diagram(self) -> Levels:
+    def _diagram(self) -> Levels:
         return Levels(lambda: self.term, len(element_names(self.term)))
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
-        if len(operands) != (needed := len(self.diagram.structure.elements)):
+    def _result_states(self, operands: Sequence[Tree]) -> int:
+        if len(operands) != (needed := len(self._diagram.structure.elements)):
             raise ModelError(f"{self.name} needs {needed} operands, but got {text.mentions(operands) or 'none'}")
-        return super().result_states(operands)
+        return super()._result_states(operands)
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         return substitute([self.term], {stand_in(position): term for position, term in enumerate(operands)})[0]
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         failed, new = circuit.constant(states - 1), circuit.constant(0)
 
         def module(part: Module, inputs: list[int]) -> int:
@@ -87,7 +87,7 @@ class Monotone(Operation):
             circuit.hints += inputs
             return part.table.fold(failed, new, node)
 
-        diagram = self.diagram.structure.diagram
+        diagram = self._diagram.structure.diagram
         return diagram.signals([wires[int(variable.name)] for variable in diagram.variables], module)[-1]
 
 

@@ -47,7 +47,7 @@ class Flow(Operation):
     frontier on the two sides of a cut, one wire with the smallest cut so far.
     """
 
-    name, folds = "flow", False
+    name, _folds = "flow", False
     arcs: tuple[Arc, ...]
     demand: Number = None
 
@@ -55,7 +55,7 @@ class Flow(Operation):
     def shown(self) -> dict[str, Any]:
         return {} if self.demand is None else {"demand": self.demand}
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         if len(operands) != len(self.arcs):
             raise ModelError(f"this flow has {len(self.arcs)} links, but got {len(operands)} operands")
         for arc, operand in zip(self.arcs, operands, strict=True):
@@ -63,19 +63,19 @@ class Flow(Operation):
                 raise ModelError(
                     f"{text.mention(operand)} has {operand.states} states, but {len(arc.capacities)} capacities"
                 )
-        return len(self.values)
+        return len(self._values)
 
     @cached_property
-    def values(self) -> tuple[Any, ...]:
+    def _values(self) -> tuple[Any, ...]:
         given = [self.demand, *(capacity for arc in self.arcs for capacity in arc.capacities)]
         kind: Any = next((kind for kind in (float, Fraction) if kind in map(type, given)), int)
         return tuple(kind(self._amounts[index]) for index in self._attained)
 
     @cached_property
-    def diagram(self) -> MultiValuedDiagram:
+    def _diagram(self) -> MultiValuedDiagram:
         return self._of_amounts.renumbered(self._states, len(self._attained))
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.mapped(self._sweep(circuit, wires), self._states)
 
     @cached_property

@@ -113,7 +113,7 @@ class History(Displayed):
         return f"<History of {self.steps} steps: {len(self._components)} components, {len(self._events)} events>"
 
     def _has_values(self) -> bool:
-        return bool(self.tree.operation and self.tree.operation.values)
+        return bool(self.tree.operation and self.tree.operation._values)
 
     def _vectors(self, component: Any) -> Array:
         return self._system if component is None else self._components[known_name(component, self._components)]

@@ -30,15 +30,15 @@ class Max(Operation):
     array([0.3 , 0.26, 0.44])
     """
 
-    name, sign, levelwise, associative = "MAX", r"\wedge", True, True
+    name, _sign, _levelwise, _associative = "MAX", r"\wedge", True, True
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         return reduce(folds.worse_of, vectors)
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         return all_of(operands)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.folded(worse_table(states), wires)
 
 
@@ -50,15 +50,15 @@ class Min(Operation):
     array([0.8 , 0.14, 0.06])
     """
 
-    name, sign, levelwise, associative = "MIN", r"\vee", True, True
+    name, _sign, _levelwise, _associative = "MIN", r"\vee", True, True
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         return reduce(folds.better_of, vectors)
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         return any_of(operands)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.folded(better_table(states), wires)
 
 
@@ -71,7 +71,7 @@ class Sum(Operation):
     array([0.3 , 0.23, 0.47])
     """
 
-    name, sign = "SUM", r"\oplus"
+    name, _sign = "SUM", r"\oplus"
     weights: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
@@ -80,20 +80,20 @@ class Sum(Operation):
             self._set(weights=tuple(whole(weight, "a weight of SUM", 0) for weight in weights))
 
     @property
-    def associative(self) -> bool:
+    def _associative(self) -> bool:
         return self.weights is None
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         if self.weights is not None and len(self.weights) != len(operands):
             raise ModelError(f"SUM of {text.mentions(operands)} needs {len(operands)} weights, not {len(self.weights)}")
-        return super().result_states(operands)
+        return super()._result_states(operands)
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         if self.weights:
             vectors = list(map(folds.mapped, vectors, self._scalings(len(vectors[0]))))
         return reduce(folds.damage_sum, vectors)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         if self.weights:
             wires = list(map(circuit.mapped, wires, self._scalings(states)))
         return circuit.folded(square_table(_damage, states), wires)
@@ -110,12 +110,12 @@ class CapacitySum(Operation):
     array([0.83, 0.11, 0.06])
     """
 
-    name, sign, associative = "CAPACITY_SUM", r"\uplus", True
+    name, _sign, _associative = "CAPACITY_SUM", r"\uplus", True
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         return reduce(folds.capacity_sum, vectors)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.folded(square_table(_capacity, states), wires)
 
 
@@ -127,20 +127,20 @@ class Diff(Operation):
     array([0.39, 0.34, 0.27])
     """
 
-    name, sign = "DIFF", r"\ominus"
+    name, _sign = "DIFF", r"\ominus"
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         if len(operands) != 2:
             raise ModelError(
                 f"DIFF takes exactly two operands, but got {text.mentions(operands) or 'none'}; "
                 "its bracketing matters, so nest it: DIFF(DIFF(a, b), c)"
             )
-        return super().result_states(operands)
+        return super()._result_states(operands)
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         return folds.mismatch(*vectors)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         return circuit.gate(square_table(_mismatch, states), *wires)
 
 
@@ -155,25 +155,25 @@ class Mix(Operation):
     array([0.55, 0.2 , 0.25])
     """
 
-    name, sign = "MIX", r"\otimes"
+    name, _sign = "MIX", r"\otimes"
     weight: Number = Fraction(1, 2)
 
     def __post_init__(self) -> None:
         self._set(weight=probability(self.weight, "weight= of MIX"))
 
     @property
-    def coins(self) -> tuple[Vector, ...]:
+    def _coins(self) -> tuple[Vector, ...]:
         return ((1 - self.weight, self.weight),)
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         *operands, (best, worst) = vectors
-        return best * MIN.fold(operands) + worst * MAX.fold(operands)
+        return best * MIN._fold(operands) + worst * MAX._fold(operands)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         worst_or_new = circuit.gate(
-            square_table(_if_drawn, max(states, 2)), MAX.lower(circuit, wires, (), states), *coins
+            square_table(_if_drawn, max(states, 2)), MAX._lower(circuit, wires, (), states), *coins
         )
-        return circuit.gate(worse_table(max(states, 2)), MIN.lower(circuit, wires, (), states), worst_or_new)
+        return circuit.gate(worse_table(max(states, 2)), MIN._lower(circuit, wires, (), states), worst_or_new)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,7 +187,7 @@ class KOfN(Operation):
     array([0.5    , 0.34375, 0.15625])
     """
 
-    name, levelwise, folds = "K_OF_N", True, False
+    name, _levelwise, _folds = "K_OF_N", True, False
     k: int = None  # type: ignore[assignment]
 
     def __call__(self, *operands: Tree, **parameters: Any) -> Tree:
@@ -195,13 +195,13 @@ class KOfN(Operation):
             raise ModelError("K_OF_N takes k as a keyword, after the operands: K_OF_N(a, b, c, k=2)")
         return super().__call__(*operands, **parameters)
 
-    def fitted(self, operands: Sequence[Tree]) -> Operation:
+    def _fitted(self, operands: Sequence[Tree]) -> Operation:
         return KOfN(whole(self.k, f"k= of K_OF_N of {text.mentions(operands)}", 1, len(operands)))
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         return at_least(self.k, operands)
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         ranked: dict[int, int] = {}  # From r to the r-th best of the wires so far, for the ranks that still matter.
         for seen, wire in enumerate(reversed(wires), 1):
             earlier, ranked = ranked, {}

@@ -23,18 +23,15 @@ from valm.vectors import Array, Vector, checked_states, is_listed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Operation(Value):
-    """A way in which the states of operands give the state of their result. Call it on trees to get a tree.
-
-    Users need only `name`, `parameters`, `coefficients` and `matrix`. The other members serve the engine.
-    """
+    """A way in which the states of operands give the state of their result. Call it on trees to get a tree."""
 
     name: ClassVar[str]
-    sign: ClassVar[str] = ""
+    _sign: ClassVar[str] = ""
     """Its infix sign in LaTeX, if it has one."""
-    levelwise: ClassVar[bool] = False
-    """Whether "the result is at most k" is a monotone function, `condition`, of the same about the operands."""
-    folds: ClassVar[bool] = True
-    """Whether it has a `fold`."""
+    _levelwise: ClassVar[bool] = False
+    """Whether "the result is at most k" is a monotone function, `_condition`, of the same about the operands."""
+    _folds: ClassVar[bool] = True
+    """Whether it has a `_fold`."""
 
     def __call__(self, *operands: Tree, **parameters: Any) -> Tree:
         if len(operands) == 1 and is_listed(operands[0]):
@@ -88,11 +85,11 @@ class Operation(Value):
             raise ModelError(f"{self.name} has no parameter {listing(unknown)}; it takes {listing(known) or 'none'}")
         return dataclasses.replace(self, **parameters)
 
-    def fitted(self, operands: Sequence[Tree]) -> Operation:
+    def _fitted(self, operands: Sequence[Tree]) -> Operation:
         """Return the operation as a node with these operands holds it."""
         return self
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         """Check the operands, and return the number of states of the result."""
         if not operands:
             raise ModelError(f"{self.name} needs at least one operand")
@@ -111,34 +108,34 @@ class Operation(Value):
         return self.parameters
 
     @property
-    def values(self) -> tuple[Any, ...] | None:
+    def _values(self) -> tuple[Any, ...] | None:
         """What the states of the result stand for, if not for their numbers."""
         return None
 
     @property
-    def associative(self) -> bool:
+    def _associative(self) -> bool:
         """Whether the operands may be bracketed and ordered freely."""
         return False
 
     @property
-    def coins(self) -> tuple[Vector, ...]:
+    def _coins(self) -> tuple[Vector, ...]:
         """The vectors of the independent draws that settle what a probabilistic operation does."""
         return ()
 
     @property
-    def diagram(self) -> Evaluator | None:
+    def _diagram(self) -> Evaluator | None:
         """Its own diagram over independent operands, if it keeps one."""
         return None
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         """Return the vector of the result from those of independent operands, which are followed by the coins'."""
         raise NotImplementedError
 
-    def condition(self, operands: Sequence[Term]) -> Term:
+    def _condition(self, operands: Sequence[Term]) -> Term:
         """Return "the result is at most k", given the same about each operand."""
         raise NotImplementedError
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         """Add gates that compute the result, which has so many states, and return its wire."""
         raise NotImplementedError
 

@@ -75,11 +75,11 @@ class Rule(Operation):
             return with_distinct_names(reduce(lambda left, right: Node(rule, (left, right)), operands), operands)
         return with_distinct_names(Node(rule, operands), operands)
 
-    def fitted(self, operands: Sequence[Tree]) -> Rule:
+    def _fitted(self, operands: Sequence[Tree]) -> Rule:
         sizes = tuple(operand.states for operand in operands)
         if self.__dict__.get("_sizes") == sizes:
             return self
-        states = self.states if self.states and operands else super().result_states(operands)
+        states = self.states if self.states and operands else super()._result_states(operands)
         label = f"the rule {self.name!r} on {text.mentions(operands)}"
         if math.prod(sizes) > limits.RULE_ENTRIES:
             raise LimitError(
@@ -95,12 +95,12 @@ class Rule(Operation):
         rule._set(table=rows[0], _sizes=sizes)
         return rule
 
-    def result_states(self, operands: Sequence[Tree]) -> int:
+    def _result_states(self, operands: Sequence[Tree]) -> int:
         assert self.states is not None
         return self.states
 
     @property
-    def coins(self) -> tuple[Vector, ...]:
+    def _coins(self) -> tuple[Vector, ...]:
         return self._outcomes[1]
 
     @cached_property
@@ -128,7 +128,7 @@ class Rule(Operation):
             stages.append(as_table(stage))
         return stages[::-1]
 
-    def fold(self, vectors: Sequence[Array]) -> Array:
+    def _fold(self, vectors: Sequence[Array]) -> Array:
         assert self.states is not None
         operands, coins = vectors[: len(self._stages)], vectors[len(self._stages) :]
         mass: Array = np.ones((1, 1), operands[0].dtype)
@@ -141,7 +141,7 @@ class Rule(Operation):
             (chance * coin for chance, coin in zip(mass[self.states :], coins, strict=True)), mass[: self.states]
         )
 
-    def lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
+    def _lower(self, circuit: Circuit, wires: Sequence[int], coins: Sequence[int], states: int) -> int:
         wire = circuit.mapped(wires[0], self._stages[0][0])
         for stage, operand in zip(self._stages[1:], wires[1:], strict=True):
             wire = circuit.gate(stage, wire, operand)
@@ -153,12 +153,12 @@ class Rule(Operation):
     def _draws(self) -> list[Table]:
         """For each coin, last first, the table that puts its value in the place of its number."""
         assert self.states is not None
-        if len(self.coins) * (len(self.coins) + self.states) * self.states > 100 * limits.RULE_ENTRIES:
+        if len(self._coins) * (len(self._coins) + self.states) * self.states > 100 * limits.RULE_ENTRIES:
             raise LimitError(
-                f"the rule {self.name!r} has {len(self.coins)} different vectors, too many for operands that share "
+                f"the rule {self.name!r} has {len(self._coins)} different vectors, too many for operands that share "
                 "components; build it from smaller rules"
             )
-        draws = [np.indices((self.states + index + 1, self.states))[0] for index in range(len(self.coins))]
+        draws = [np.indices((self.states + index + 1, self.states))[0] for index in range(len(self._coins))]
         for draw in draws:
             draw[-1] = range(self.states)
         return [as_table(draw) for draw in reversed(draws)]

@@ -121,7 +121,7 @@ def _flat_pieces(part: Any) -> list[Any]:
 
 
 def _is_infix(part: Any) -> bool:
-    return len(part.operands) > 1 and bool(part.operation.sign) and not part.operation.shown
+    return len(part.operands) > 1 and bool(part.operation._sign) and not part.operation.shown
 
 
 def _latex_pieces(part: Any) -> list[Any]:
@@ -129,7 +129,7 @@ def _latex_pieces(part: Any) -> list[Any]:
         return [_latex_name(part.name)]
     if _is_infix(part):
         items = [[r"\left(", operand, r"\right)"] if _is_infix(operand) else [operand] for operand in part.operands]
-        return _between(f" {part.operation.sign} ", items)
+        return _between(f" {part.operation._sign} ", items)
     shown = ", ".join(f"{_latex_name(name)}={_latex_value(value)}" for name, value in part.operation.shown.items())
     head = _latex_text(part.operation.name) + (f"_{{{shown}}}" if shown else "")
     return [head + r"\left(", *_between(", ", [[operand] for operand in part.operands]), r"\right)"]

@@ -42,7 +42,7 @@ def _is_component(gate: Gate) -> bool:
 
 def _coins(region: Region, tree: Tree) -> list[Component]:
     """Name the draws of probabilistic operations, apart from all components."""
-    draws = [(gate.operation.name, coin) for gate in region.gates for coin in gate.operation.coins]
+    draws = [(gate.operation.name, coin) for gate in region.gates for coin in gate.operation._coins]
     mark = "#"
     while any(mark in name for name in tree.components):
         mark += "#"

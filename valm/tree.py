@@ -50,7 +50,7 @@ class Tree(Questions):
     @property
     def values(self) -> tuple[Any, ...]:
         """What each state stands for: its number, unless the operation knows better, as a flow does."""
-        return (self.operation and self.operation.values) or tuple(range(1, self.states + 1))
+        return (self.operation and self.operation._values) or tuple(range(1, self.states + 1))
 
     def walk(self) -> list[Tree]:
         """List every distinct part once, each after its operands, so that this tree comes last.
@@ -104,11 +104,11 @@ class Tree(Questions):
         """Return the tree as indented text, with one part on each line."""
         return text.outline(self)
 
-    def latex(self) -> str:
+    def to_latex(self) -> str:
         r"""Return the tree in the notation of the algebra.
 
         >>> a, b, c = (Component(name, states=3) for name in "ABC")
-        >>> print((a & (b | c)).latex())
+        >>> print((a & (b | c)).to_latex())
         A \wedge \left(B \vee C\right)
         """
         return text.latex(self)
@@ -242,8 +242,8 @@ class Node(Tree):
 
     def __init__(self, operation: Operation, operands: Iterable[Tree]) -> None:
         operands = tuple(operands)
-        operation = operation.fitted(operands)
-        states = operation.result_states(operands)
+        operation = operation._fitted(operands)
+        states = operation._result_states(operands)
         self.__dict__.update(operation=operation, operands=operands, states=states, _hash=hash((operation, operands)))
 
     def __eq__(self, other: object) -> bool:

@@ -35,7 +35,7 @@ def option_chance(option: Option, t: Number) -> Chance:
 def chance_table(options: Sequence[Option], t: Number) -> Floats:
     """Return p and q of each option as floats, which are 0 only for what cannot happen."""
     if isinstance(options, Redundancy):
-        return _of_units(chance_table(options.types, t), options.counts, options.need)
+        return _of_units(chance_table(options.types, t), options._counts, options.need)
     return np.array([_as_floats(option, t) for option in options])
 
 

@@ -99,7 +99,7 @@ class Ledger:
         rows = [
             [each.count(amount_of(unit.cost, each.resource)) for each in self.accounts] for unit in _priced(options)
         ]
-        return options.counts @ np.array(rows) if isinstance(options, Redundancy) else np.array(rows)
+        return options._counts @ np.array(rows) if isinstance(options, Redundancy) else np.array(rows)
 
 
 def _priced(options: Sequence[Option]) -> Sequence[Option]:

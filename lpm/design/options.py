@@ -123,7 +123,7 @@ class Redundancy(Record, Sequence[Option]):
         return range(max(self.least, self.need), self.most + 1)
 
     @cached_property
-    def counts(self) -> NDArray[np.int64]:
+    def _counts(self) -> NDArray[np.int64]:
         """The number of units of each type, with one row per option."""
         kinds = len(self.types)
         blocks = [np.zeros((int(self.least == 0), kinds), dtype=np.int64)]
@@ -133,7 +133,7 @@ class Redundancy(Record, Sequence[Option]):
         return counts
 
     def __len__(self) -> int:
-        return len(self.counts)
+        return len(self._counts)
 
     @overload
     def __getitem__(self, index: int) -> Option: ...
@@ -142,7 +142,7 @@ class Redundancy(Record, Sequence[Option]):
     def __getitem__(self, index: int | slice) -> Option | list[Option]:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
-        units = [unit for unit, count in zip(self.types, self.counts[index], strict=True) for _ in range(count)]
+        units = [unit for unit, count in zip(self.types, self._counts[index], strict=True) for _ in range(count)]
         return Option(units=units, need=self.need) if units else Option.absent()
 
 

@@ -17,7 +17,7 @@ from lpm.design.greedy import Walk
 from lpm.design.ledger import Ledger
 from lpm.design.options import Continuous, Option, Redundancy, options_in
 from lpm.design.problem import TOLERANCE, Deadline, Problem
-from lpm.design.result import Design, Step
+from lpm.design.result import Design, Step, Trace
 from lpm.design.site import Site
 from lpm.design.underflow import SMALLEST, require_comparable
 from lpm.errors import LimitError, ModelError, listing
@@ -150,7 +150,7 @@ class _Task:
             bound = float(p) if answer.proven else max(most, float(p))
         return Design(choice, options, p, q, cost, answer.proven, method, bound, gap, (), self._site, bool(target))
 
-    def trace(self, walk: Walk) -> tuple[Step, ...]:
+    def trace(self, walk: Walk) -> Trace:
         """Return the steps of a greedy search."""
         names, choice = self.problem.names, walk.start.choice.tolist()
         bill = Bill(
@@ -162,7 +162,7 @@ class _Task:
             bill.add(self._menus[name][old].cost, times=-1)
             bill.add(self._menus[name][new].cost)
             steps.append(Step(name, old, new, slope, reliability, bill.total))
-        return tuple(steps)
+        return Trace(steps)
 
 
 def _as_it_stands(site: Site, method: str, goal: Target | None) -> Design:

@@ -34,6 +34,17 @@ class Step(NamedTuple):
     cost: Cost
 
 
+class Trace(tuple[Step, ...]):
+    """The steps of a greedy search, which print as a table."""
+
+    def __repr__(self) -> str:
+        rows = [["element", "option", "dR/dp", "reliability", "cost"]]
+        for element, old, new, slope, reliability, cost in self[:_ROWS_SHOWN]:
+            change = ["start", "", ""] if element is None else [element, f"{old} -> {new}", f"{slope:.4g}"]
+            rows.append([*change, f"{reliability:.10g}", _priced(cost)])
+        return "\n".join(_aligned(rows + _rest(len(self))))
+
+
 @dataclass(frozen=True, repr=False)
 class Design(Displayed):
     """What `optimize` chose. It prints as a table of before and after.
@@ -100,16 +111,14 @@ class Design(Displayed):
 
     def __repr__(self) -> str:
         rows = self._rows()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join([*self._heading(), *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)])
+        return "\n".join([*self._heading(), *_aligned(rows)])
 
     def _rows(self) -> list[list[str]]:
         changes = self._changes()
         rows = [["element", "option", "p before", "p after", "cost"]]
         for name, before, after in changes[:_ROWS_SHOWN]:
             rows.append([name, self._label(name), _shown(before), _shown(after), _priced(self.options[name].cost)])
-        if len(changes) > _ROWS_SHOWN:
-            rows.append(["...", f"{len(changes) - _ROWS_SHOWN:,} more", "", "", ""])
+        rows += _rest(len(changes))
         after = Chance(self.reliability, self.unreliability)
         rows.append(["system", "", _shown(self._site.before()), _shown(after), _priced(self.cost)])
         return rows
@@ -138,6 +147,16 @@ class Design(Displayed):
         if option.name is None and not option.units:
             return "absent" if option == Option.absent() else str(self.choice[name])
         return _described(option, self._site.t)
+
+
+def _rest(count: int) -> list[list[str]]:
+    """Return the row that stands for those left out of a table, if any are."""
+    return [["...", f"{count - _ROWS_SHOWN:,} more", "", "", ""]] if count > _ROWS_SHOWN else []
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _described(option: Option, t: Number) -> str:

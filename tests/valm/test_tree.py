@@ -196,7 +196,7 @@ def test_sixty_levels_that_each_use_the_last_twice():
     assert doubled(SUM).distribution().tolist() == [Fraction(1, 2), 0, Fraction(1, 2)]
     assert doubled(SUM) == pickle.loads(pickle.dumps(doubled(SUM)))
     assert len(doubled(SUM).outline().splitlines()) == 121
-    for question in (doubled(SUM).latex, doubled(MIX).distribution):
+    for question in (doubled(SUM).to_latex, doubled(MIX).distribution):
         with pytest.raises(valm.LimitError):
             question()
 
@@ -214,8 +214,8 @@ def test_text_and_latex():
     tree = K_OF_N(A & B, MIX(A, Component("main pump_1", [1, 0, 0]), weight=0.25), A & B, k=2)
     assert str(tree) == 'K_OF_N(MAX(A, B), MIX(A, "main pump_1", weight=0.25), MAX(A, B), k=2)'
     assert tree.outline().splitlines()[:3] == ["K_OF_N(k=2)", "├─ MAX", "│  ├─ A"]
-    assert r"\text{main pump}{\_}\text{1}" in tree.latex()
-    assert tree._repr_latex_() == f"${tree.latex()}$"
+    assert r"\text{main pump}{\_}\text{1}" in tree.to_latex()
+    assert tree._repr_latex_() == f"${tree.to_latex()}$"
 
 
 def test_a_numeric_answer_loads_no_heavy_library():

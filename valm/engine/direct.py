@@ -38,9 +38,9 @@ def direct_vector(tree: Any) -> list[float] | None:
     for part in nodes:
         operation = part.operation
         # What does not fold, such as K_OF_N, takes many gates for each operand.
-        if operation.coins or operation.diagram or not (operation.folds or small) or part.states > _MOST_STATES:
+        if operation._coins or operation._diagram or not (operation._folds or small) or part.states > _MOST_STATES:
             return None
-        wires[part] = operation.lower(circuit, [wires[operand] for operand in part.operands], (), part.states)
+        wires[part] = operation._lower(circuit, [wires[operand] for operand in part.operands], (), part.states)
     circuit.finish(wires[tree], tree.states)
     steps = SMALL_STEPS + _STEPS_PER_PART * len(parts)
     return _manystate.masses_within(

@@ -61,7 +61,7 @@ def gates_of(parts: Sequence[Tree]) -> Gate:
     for part in parts:
         if part.operation is None:
             shared[part] = Gate(None, [], part.states, part)
-        elif part.operation.coins or (copies and any(operand in copies for operand in part.operands)):
+        elif part.operation._coins or (copies and any(operand in copies for operand in part.operands)):
             copies[part] = 1 + sum(copies.get(operand, 0) for operand in part.operands)
         else:
             shared[part] = Gate(part.operation, [shared[operand] for operand in part.operands], part.states)
@@ -92,7 +92,7 @@ def mark_modules(root: Gate) -> None:
         for operand in gate.operands:
             operand.uses += 1
     for gate in reversed(gates):
-        if gate.operands and gate.operation.associative:
+        if gate.operands and gate.operation._associative:
             _absorb_alike(gate)
     if all(gate.uses <= 1 for gate in gates):
         return
@@ -105,7 +105,7 @@ def mark_modules(root: Gate) -> None:
             if operand.latest > gate.latest:
                 gate.latest = operand.latest
         gate.module = enclosed == len(gate.operands)
-        if enclosed and len(gate.operands) > 2 and gate.operation.associative:
+        if enclosed and len(gate.operands) > 2 and gate.operation._associative:
             _regroup(gate, entered, left)
 
 

@@ -62,7 +62,7 @@ class Plan:
 
     def _coin_slots(self, operation: Any) -> list[int]:
         if operation not in self._coins:
-            self._coins[operation] = [self._fix(operation.name, coin) for coin in operation.coins]
+            self._coins[operation] = [self._fix(operation.name, coin) for coin in operation._coins]
         return self._coins[operation]
 
     def _add(self, gate: Gate, slots: dict[Gate, int]) -> int:
@@ -72,11 +72,11 @@ class Plan:
             return self._slots
         if not gate.operands:
             return self._fix(operation.name, certain(operation.state, gate.states))
-        if not operation.folds or any(operand.uses > 1 or not operand.module for operand in gate.operands):
+        if not operation._folds or any(operand.uses > 1 or not operand.module for operand in gate.operands):
             return self._add_region(Region(gate, lambda part: part.module), slots)
         fold, inputs = folding(operation), [slots[operand] for operand in gate.operands]
         # Pairs of pairs keep formulas shallow, and the pass downwards linear.
-        while operation.associative and len(inputs) > 2:
+        while operation._associative and len(inputs) > 2:
             pairs = [inputs[start : start + 2] for start in range(0, len(inputs), 2)]
             inputs = [self._step(fold, pair) if len(pair) == 2 else pair[0] for pair in pairs]
         return self._step(fold, inputs, self._coin_slots(operation))
@@ -85,5 +85,5 @@ class Plan:
         shape = region.shape()
         if (evaluator := self._evaluators.get(shape)) is None:
             evaluator = self._evaluators[shape] = region.evaluator()
-        coins = [slot for gate in region.gates if gate.operation.coins for slot in self._coin_slots(gate.operation)]
+        coins = [slot for gate in region.gates if gate.operation._coins for slot in self._coin_slots(gate.operation)]
         return self._step(evaluator, [slots[leaf] for leaf in region.leaves], coins)

@@ -33,7 +33,7 @@ class Region:
         parts = post_order(top, lambda gate: () if gate is not top and is_leaf(gate) else gate.operands)
         self.leaves = [gate for gate in parts[:-1] if is_leaf(gate)]
         self.gates = [gate for gate in parts if gate is top or not is_leaf(gate)]
-        self.levelwise = all(gate.operation.levelwise for gate in self.gates)
+        self.levelwise = all(gate.operation._levelwise for gate in self.gates)
 
     def shape(self) -> Hashable:
         """Return what regions with the same diagram have in common."""
@@ -44,12 +44,12 @@ class Region:
     def evaluator(self) -> Evaluator:
         """Return the method that suits the region."""
         top = self.gates[-1]
-        if top.operands == self.leaves and top.operation.diagram:
-            return top.operation.diagram
+        if top.operands == self.leaves and top.operation._diagram:
+            return top.operation._diagram
         if not self.levelwise:
             return self._diagram_or_conditioned()
         count = len(self.leaves)
-        small = count * top.states <= SMALL_INPUTS and not any(gate.operation.diagram for gate in self.gates)
+        small = count * top.states <= SMALL_INPUTS and not any(gate.operation._diagram for gate in self.gates)
         return Levels(
             lambda: self.condition([stand_in(index) for index in range(count)]),
             count,
@@ -60,18 +60,18 @@ class Region:
         """Return "the top is at most k" of a levelwise region, given the same about each leaf."""
         terms = dict(zip(self.leaves, leaves, strict=True))
         for gate in self.gates:
-            terms[gate] = gate.operation.condition([terms[operand] for operand in gate.operands])
+            terms[gate] = gate.operation._condition([terms[operand] for operand in gate.operands])
         return terms[self.gates[-1]]
 
     def circuit(self) -> Circuit:
         """Return the region as tables of two arguments."""
-        coin_sizes = [len(coin) for gate in self.gates for coin in gate.operation.coins]
+        coin_sizes = [len(coin) for gate in self.gates for coin in gate.operation._coins]
         circuit = Circuit([leaf.states for leaf in self.leaves] + coin_sizes)
         wires = {leaf: wire for wire, leaf in enumerate(self.leaves)}
         for gate, coins in self._with_coins():
             operands = [wires[operand] for operand in gate.operands]
             circuit.coins.update(dict.fromkeys(coins, operands))
-            wires[gate] = gate.operation.lower(circuit, operands, coins, gate.states)
+            wires[gate] = gate.operation._lower(circuit, operands, coins, gate.states)
         circuit.finish(wires[self.gates[-1]], self.gates[-1].states)
         return circuit
 
@@ -79,7 +79,7 @@ class Region:
         """Yield each gate with the inputs that are its coins."""
         end = len(self.leaves)
         for gate in self.gates:
-            start, end = end, end + len(gate.operation.coins)
+            start, end = end, end + len(gate.operation._coins)
             yield gate, range(start, end)
 
     def _diagram_or_conditioned(self) -> Evaluator:
@@ -113,7 +113,7 @@ class Region:
 
 
 def _independent(gate: Gate) -> Evaluator:
-    if gate.operation.folds:
+    if gate.operation._folds:
         return folding(gate.operation)
     strangers = [Gate(None, [], operand.states) for operand in gate.operands]
     return Region(Gate(gate.operation, strangers, gate.states), lambda part: part.operation is None).evaluator()

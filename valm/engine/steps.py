@@ -69,7 +69,7 @@ def _expected(
 
 def folding(operation: Any) -> Evaluator:
     """Return the evaluator that folds independent operands."""
-    return lambda vectors, _: operation.fold(vectors)
+    return lambda vectors, _: operation._fold(vectors)
 
 
 def case_count(vectors: Iterable[Array]) -> int:

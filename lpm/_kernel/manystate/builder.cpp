@@ -82,9 +82,10 @@ Id Builder::build(const Gate& gate, Watch& watch) {
   for (Id wire : gate.operands) nodes.push_back(wires_[wire]);
   if (nodes.size() > 2) {
     // With the deepest first, each new operand goes on top and the part below is not copied again.
-    // Of operands that begin alike, the later tends to end deeper.
-    std::reverse(nodes.begin(), nodes.end());
     std::stable_sort(nodes.begin(), nodes.end(), [&](Id a, Id b) { return level_of(a) > level_of(b); });
+    // Of the deepest, the later tend to end deeper. Higher up they would swell what the others must then copy.
+    const auto is_deepest = [level = level_of(nodes[0]), this](Id node) { return level_of(node) == level; };
+    std::reverse(nodes.begin(), std::find_if_not(nodes.begin(), nodes.end(), is_deepest));
   }
   nodes.resize(std::max<std::size_t>(nodes.size(), 2), 0);
   Id result = nodes[0];
