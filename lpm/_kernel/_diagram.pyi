@@ -8,6 +8,7 @@ _Nodes: TypeAlias = NDArray[np.uint32]
 _Floats: TypeAlias = NDArray[np.float64]
 
 class Paused(Exception): ...
+class Cancelled(Exception): ...
 
 class Manager:
     """Boolean functions as edges: 0 is true, 1 is false, and `edge ^ 1` is the complement."""

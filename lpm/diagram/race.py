@@ -9,6 +9,7 @@ from collections.abc import Container, Iterable, Sequence
 
 from lpm import limits
 from lpm.diagram.attempt import Attempt, SiftingAttempt
+from lpm.diagram.circuit import Kind
 from lpm.diagram.part import Part
 
 _FIRST_ALLOWANCE = 20_000
@@ -53,13 +54,15 @@ def _round(running: Sequence[Attempt], allowance: int, memory: int) -> list[bool
 
     So the whole race costs about twice its winner, and with two threads takes about as long as the winner alone.
     """
-    spare = memory - sum(attempt.manager.bytes for attempt in running)
+    spare = max(0, memory - sum(attempt.manager.bytes for attempt in running))
     whole = 2 - 0.5 ** (len(running) - 1)
     turns = [
         (attempt, allowance >> place, attempt.manager.bytes + int(spare * 0.5**place / whole))
         for place, attempt in enumerate(running)
     ]
-    helpers = min(limits.thread_count(), len(running)) - 1 if allowance >= _WORTH_A_THREAD else 0
+    # A procedure builds its table outside the manager, where another thread knows neither the budget nor `cancel`.
+    alone = allowance < _WORTH_A_THREAD or any(gate.kind is Kind.PROCEDURE for gate in running[0].part.gates)
+    helpers = 0 if alone else min(limits.thread_count(), len(running)) - 1
     if not helpers:
         return _until_finished(_advance(*turn) for turn in turns)
     from concurrent.futures import ThreadPoolExecutor

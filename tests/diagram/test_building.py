@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 
 import lpm
+from lpm._kernel._diagram import Cancelled
 from lpm.diagram import attempt, race
 from lpm.diagram.circuit import Kind
 from lpm.diagram.lowering import lower
@@ -101,6 +102,28 @@ def test_the_diagram_does_not_depend_on_the_number_of_threads():
         built.append((diagram.variables, [module.table.nodes.tobytes() for module in diagram.modules]))
     assert diagram.size > 20_000
     assert built[0] == built[1] == built[2]
+
+
+def tangled_part(size):
+    circuit = lower(tangle(size))
+    return Part.of(circuit, circuit.root, ())
+
+
+@pytest.mark.parametrize("kind", [attempt.Attempt, attempt.SiftingAttempt])
+def test_a_cancelled_attempt_does_not_take_it_for_a_pause(kind):
+    part = tangled_part(400)
+    building = kind(part, range(1, len(part.leaves) + 1), (), 2**30)
+    building.manager.cancel()
+    with pytest.raises(Cancelled):
+        building.advance(10**9, 2**30)
+
+
+def test_rivals_that_hold_more_than_the_budget_drop_out():
+    part = tangled_part(60)
+    large, small = (attempt.Attempt(part, range(1, len(part.leaves) + 1), (), 2**30) for _ in range(2))
+    assert not large.advance(100_000, 2**30)
+    with lpm.resources(threads=1):
+        assert race._round([small, large], 10**7, 1000) == [None, None]
 
 
 def test_outgrowing_the_budget_is_an_error_that_leaves_the_system_usable():

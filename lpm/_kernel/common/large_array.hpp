@@ -1,11 +1,14 @@
 // Storage for tables that are read at random.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
 #include <new>
 #include <vector>
+
+#include "common/watch.hpp"
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -41,6 +44,33 @@ struct LargeAllocator {
 
 template <typename T>
 using LargeArray = std::vector<T, LargeAllocator<T>>;
+
+// Writing a gigabyte of fresh memory can take a second, so `assign` and `reserve` are done here in watched pieces.
+constexpr std::size_t kPiece = std::size_t{1} << 18;
+
+template <typename Array>
+void assign_zeros(Array& array, std::size_t size, Watch& watch) {
+  array.clear();
+  array.reserve(size);
+  while (size - array.size() > kPiece) {
+    watch.tick(kPiece);
+    array.resize(array.size() + kPiece);
+  }
+  array.resize(size);
+}
+
+template <typename Array>
+void reserve(Array& array, std::size_t capacity, Watch& watch) {
+  if (capacity <= array.capacity()) return;
+  Array larger;
+  larger.reserve(capacity);
+  while (larger.size() < array.size()) {
+    const std::size_t count = std::min(kPiece, array.size() - larger.size());
+    watch.tick(count);
+    larger.insert(larger.end(), array.data() + larger.size(), array.data() + larger.size() + count);
+  }
+  array.swap(larger);
+}
 
 inline void prefetch([[maybe_unused]] const void* address) {
 #if defined(__GNUC__)

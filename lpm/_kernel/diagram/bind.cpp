@@ -91,6 +91,7 @@ class Evaluator {
 void bind_manager(nb::module_& module) {
   using Released = nb::call_guard<nb::gil_scoped_release>;
   nb::exception<Paused>(module, "Paused");
+  nb::exception<Cancelled>(module, "Cancelled");
   nb::class_<Manager>(module, "Manager")
       .def("__init__", [](Manager* self, std::size_t memory) { new (self) Manager(memory, check_signals); })
       .def("variable", &Manager::variable)

@@ -50,8 +50,10 @@ void Conjunction::abandon() {
 void Conjunction::enqueue(const Request& request) {
   const std::uint32_t level = std::min(store_[request.first >> 1].level, store_[request.second >> 1].level);
   if (level >= requests_.size()) requests_.resize(std::size_t{level} + 1);
-  if (requests_[level].empty()) open_levels_.push(level);
-  requests_[level].push_back(request);
+  std::vector<Request>& requests = requests_[level];
+  if (requests.empty()) open_levels_.push(level);
+  if (requests.size() == requests.capacity()) reserve(requests, 2 * requests.size(), watch_);
+  requests.push_back(request);
   ++waiting_;
 }
 
@@ -62,12 +64,12 @@ void Conjunction::gather(std::vector<Request>& requests) {
   if (pairs_.size() + count > pairs_.capacity()) {
     const std::size_t capacity = (pairs_.size() + count) * 3 / 2;
     watch_.require(store_.bytes() + bytes() + capacity * sizeof(Pair));
-    pairs_.reserve(capacity);
+    reserve(pairs_, capacity, watch_);
   }
   store_.share_budget_with(bytes());
   unsigned bits = 1;
   while ((std::size_t{1} << bits) < 2 * count) ++bits;
-  slots_.assign(std::size_t{1} << bits, 0);
+  assign_zeros(slots_, std::size_t{1} << bits, watch_);
   const auto home = [&](const Request& request) { return mix(request.first, request.second) >> (64 - bits); };
   for (std::size_t index = 0; index < count; ++index) {
     watch_.tick();
@@ -89,7 +91,6 @@ void Conjunction::gather(std::vector<Request>& requests) {
 }
 
 void Conjunction::expand(const Layer& layer) {
-  unplaced_.clear();
   for (std::uint32_t index = layer.begin; index < layer.end; ++index) {
     watch_.tick();
     if (index + kAhead < layer.end) {
@@ -114,7 +115,13 @@ void Conjunction::expand(const Layer& layer) {
       pair.branch[side] = at_once(first, second);
       if (pair.branch[side] == kPending) unplaced_.push_back({first, second, 2 * index + side});
     }
+    if (unplaced_.size() >= kKept) place();
   }
+  place();
+}
+
+// Enqueues many requests at once, since each must first fetch its level from memory.
+void Conjunction::place() {
   for (std::size_t index = 0; index < unplaced_.size(); ++index) {
     if (index + kAhead < unplaced_.size()) {
       prefetch(&store_[unplaced_[index + kAhead].first >> 1]);
@@ -122,10 +129,12 @@ void Conjunction::expand(const Layer& layer) {
     }
     enqueue(unplaced_[index]);
   }
+  unplaced_.clear();
 }
 
 void Conjunction::reduce(const Layer& layer) {
   for (std::uint32_t index = layer.begin; index < layer.end; ++index) {
+    watch_.tick();
     for (std::uint32_t& branch : pairs_[index].branch) {
       if (branch & kPending) branch = pairs_[branch ^ kPending].branch[0];
     }

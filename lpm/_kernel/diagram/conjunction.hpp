@@ -51,6 +51,7 @@ class Conjunction {
   void enqueue(const Request& request);
   void gather(std::vector<Request>& requests);
   void expand(const Layer& layer);
+  void place();
   void reduce(const Layer& layer);
 
   Store& store_;

@@ -10,7 +10,7 @@ namespace lpm {
 Manager::Manager(std::size_t budget, std::function<void()> poll)
     : watch_(budget,
              [this, poll = std::move(poll)] {
-               if (cancelled_) throw Paused();
+               if (cancelled_) throw Cancelled();
                poll();
              }),
       store_(1, watch_, kMemoBits),
@@ -69,7 +69,8 @@ Edge Manager::compose(TableView table, const std::vector<Edge>& inputs) {
 std::vector<Edge> Manager::collect(std::vector<Edge> roots) {
   both_.abandon();
   // A node comes after its children, so one pass downwards marks and one pass upwards moves.
-  LargeArray<std::uint32_t> moved(store_.size(), 0);
+  LargeArray<std::uint32_t> moved;
+  assign_zeros(moved, store_.size(), watch_);
   for (Edge root : roots) moved[root >> 1] = 1;
   std::size_t living = 1;
   for (std::uint32_t index = store_.size() - 1; index > 0; --index) {
@@ -103,7 +104,8 @@ std::pair<std::vector<Edge>, std::vector<std::uint32_t>> Manager::reorder(std::v
 }
 
 Table Manager::table(Edge root) {
-  LargeArray<std::uint32_t> row_of(std::size_t{root} + 2, 0);
+  LargeArray<std::uint32_t> row_of;
+  assign_zeros(row_of, std::size_t{root} + 2, watch_);
   std::vector<std::uint32_t> next_row;  // by level: first the count of its rows, then where its next row goes
   row_of[root] = 1;
   for (Edge edge = root; edge > kFalse; --edge) {
@@ -117,7 +119,9 @@ Table Manager::table(Edge root) {
   std::uint32_t size = 2;
   for (auto count = next_row.rbegin(); count != next_row.rend(); ++count) size += std::exchange(*count, size);
   Table table;
-  table.rows.resize(size);
+  const Row terminals[] = {table.rows[kFalseRow], table.rows[kTrueRow]};
+  assign_zeros(table.rows, size, watch_);
+  std::copy_n(terminals, 2, table.rows.begin());
   row_of[kFalse] = kFalseRow;
   row_of[kTrue] = kTrueRow;
   for (Edge edge = 2; edge <= root; ++edge) {

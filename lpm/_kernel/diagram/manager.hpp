@@ -9,6 +9,11 @@
 
 namespace lpm {
 
+// Unlike a pause, this may strike while nodes are being moved, so the manager must not be used again.
+struct Cancelled : std::exception {
+  const char* what() const noexcept override { return "the work was cancelled"; }
+};
+
 class Manager {
  public:
   Manager(std::size_t budget, std::function<void()> poll);
@@ -34,7 +39,7 @@ class Manager {
     both_.allowance = work;
     watch_.set_budget(bytes);
   }
-  // Makes whatever runs now or later throw Paused soon, for good. Any thread may call this.
+  // Makes whatever runs now or later throw Cancelled soon. Any thread may call this.
   void cancel() { cancelled_ = true; }
   std::uint64_t work() const { return both_.work; }
   std::size_t size() const { return store_.size(); }

@@ -98,9 +98,9 @@ class Store {
     watch_.require(bytes_for(bits) + others_bytes_);
     bits_ = bits;
     slots_ = LargeArray<Slot>();
-    rows_.reserve(capacity(bits));
+    reserve(rows_, capacity(bits), watch_);
     if (memo_bits_ != memo_bits_for(bits)) resize_memos(memo_bits_for(bits));
-    slots_.assign(std::size_t{1} << bits, Slot{0, 0});
+    assign_zeros(slots_, std::size_t{1} << bits, watch_);
     for (std::uint32_t index = terminals_; index < size(); ++index) {
       watch_.tick();
       if (index + 16 < size()) expect(rows_[index + 16]);
@@ -120,7 +120,7 @@ class Store {
   void resize_memos(unsigned bits) {
     const LargeArray<Memo> old = std::move(memos_);
     memo_bits_ = bits;
-    memos_.assign(std::size_t{1} << bits, Memo{0, 0, 0});
+    assign_zeros(memos_, std::size_t{1} << bits, watch_);
     for (const Memo& memo : old) {
       watch_.tick();
       if (memo.first != 0) memos_[memo_index(memo.first, memo.second)] = memo;
