@@ -26,7 +26,7 @@ from lpm.simulation.program import Program, assemble, variable_names, word_circu
 from lpm.simulation.tasks import Settings, Workers, end_if_abandoned, pieces, stream
 from lpm.simulation.variables import independent_chances
 
-_RUNS_IN_PIECE = 1000
+_RUNS_IN_PIECE = 2500
 _SWITCHES_AT_ONCE = 1_000_000
 _BYTES_PER_TIME = 160
 

@@ -111,45 +111,75 @@ class TimeSorter {
   std::vector<Switch> sorted_;
 };
 
-using Piece = std::pair<const Switches*, std::size_t>;
+// The pieces of histories, dealt out by run, each run's in the order given.
+class PiecesByRun {
+ public:
+  struct Piece {
+    const double* times;
+    std::size_t stride, length;
+    std::uint32_t variable;
+    bool works;
+  };
 
-std::vector<std::vector<Piece>> pieces_by_run(const std::vector<Switches>& switches, std::size_t runs,
-                                              std::size_t variables) {
-  std::vector<std::vector<Piece>> pieces(runs);
-  for (const Switches& some : switches) {
-    for (std::size_t index = 0; index < some.size; ++index) {
-      if (some.variables[index] >= variables) throw std::out_of_range("no such variable");
-      pieces.at(some.runs[index]).emplace_back(&some, index);
+  PiecesByRun(const std::vector<Switches>& switches, std::size_t runs, std::size_t variables) : first_(runs + 2, 0) {
+    for (const Switches& some : switches) {
+      for (std::size_t index = 0; index < some.size; ++index) {
+        if (some.variables[index] >= variables || some.runs[index] >= runs) throw std::out_of_range("no such history");
+        ++first_[std::size_t{some.runs[index]} + 2];
+      }
+    }
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    pieces_.resize(first_.back());
+    for (const Switches& some : switches) {
+      for (std::size_t index = 0; index < some.size; ++index) {
+        pieces_[first_[std::size_t{some.runs[index]} + 1]++] = {some.times + index, some.size, some.length,
+                                                                some.variables[index], some.works[index]};
+      }
     }
   }
-  return pieces;
-}
+
+  const Piece* begin(std::size_t run) const { return pieces_.data() + first_[run]; }
+  const Piece* end(std::size_t run) const { return begin(run + 1); }
+
+  // Lists a run's switches before `stop`, in place of those in `listed`.
+  void list(std::size_t run, double stop, std::vector<Switch>& listed) const {
+    std::size_t most = 0;
+    for (const Piece* piece = begin(run); piece != end(run); ++piece) most += piece->length;
+    listed.resize(most);
+    Switch* next = listed.data();
+    for (const Piece* piece = begin(run); piece != end(run); ++piece) {
+      const auto [times, stride, length, variable, works] = *piece;
+      for (std::size_t step = 0; step < length; ++step) {
+        // Overwriting a late switch is quicker than a branch on where each piece ends, which is random.
+        *next = {times[step * stride], variable, works != (step % 2 == 1)};
+        next += times[step * stride] < stop;
+      }
+    }
+    listed.resize(static_cast<std::size_t>(next - listed.data()));
+  }
+
+ private:
+  std::vector<std::size_t> first_;
+  std::vector<Piece> pieces_;
+};
 
 }  // namespace
 
 Outages find_outages(const Program& program, const std::vector<Switches>& switches, std::size_t runs, double start,
                      double stop, Watch& watch) {
-  const auto pieces = pieces_by_run(switches, runs, program.variables);
+  const PiecesByRun pieces(switches, runs, program.variables);
   Matrix matrix(program, stop, watch);
   TimeSorter sorter;
   std::vector<Switch> own;
   for (std::uint32_t run = 0; run < runs; ++run) {
-    own.clear();
-    for (const auto& [some, index] : pieces[run]) {
-      for (std::size_t step = 0; step < some->length && some->times[step * some->size + index] < stop; ++step) {
-        Switch& change = own.emplace_back();
-        change.time = some->times[step * some->size + index];
-        change.variable = some->variables[index];
-        change.works = some->works[index] != (step % 2 == 1);
-      }
-    }
+    pieces.list(run, stop, own);
     double now = start;
     for (const Switch& change : sorter.sorted(own, start)) {
       if (change.time > now) matrix.end_column(run, std::exchange(now, change.time));
       matrix.set(change.variable, change.works);
     }
     matrix.end_column(run, now);
-    for (const auto& [some, index] : pieces[run]) matrix.set(some->variables[index], true);
+    for (auto piece = pieces.begin(run); piece != pieces.end(run); ++piece) matrix.set(piece->variable, true);
   }
   return matrix.finish();
 }
