@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from enum import Enum
 from typing import Any, NoReturn, TypeAlias, TypeVar, overload
-from weakref import WeakValueDictionary
+from weakref import WeakValueDictionary, ref
 
 from lpm.display import Displayed
 from lpm.errors import ModelError
@@ -51,6 +51,8 @@ class Term(Displayed):
     detail: Any
 
     def __new__(cls, op: Op, args: tuple[Term, ...] = (), detail: Hashable = None) -> Term:
+        if op is _ELEMENT:
+            return known_elements([detail])[0]
         key = (op, args, detail)
         with _lock:
             term = _living.get(key)
@@ -120,6 +122,26 @@ class TruthError(ModelError, TypeError):
 # Equal terms are the same object, so comparing and hashing take one step however large they are.
 _living: WeakValueDictionary[tuple[Op, tuple[Term, ...], Hashable], Term] = WeakValueDictionary()
 _lock = threading.RLock()
+_ELEMENT = Op.ELEMENT
+_set_op, _set_args, _set_detail = (vars(Term)[slot].__set__ for slot in ("op", "args", "detail"))
+
+
+class _Elements(dict[str, "ref[Term]"]):
+    """The elements by name. A dead one holds on to nothing but its name, so the dead are cleared in bulk.
+
+    That spares each a callback, which would take longer than all the rest of its life.
+    """
+
+    room = 1000
+
+    def tidy(self) -> None:
+        if len(self) > self.room:
+            for name in [name for name, known in self.items() if known() is None]:
+                del self[name]
+            self.room = 2 * len(self) + _Elements.room
+
+
+_elements = _Elements()
 
 TRUE = Term(Op.CONSTANT, (), True)
 FALSE = Term(Op.CONSTANT, (), False)
@@ -129,7 +151,24 @@ def element(name: str) -> Term:
     """Return the element with exactly this name, which may be any text."""
     if not isinstance(name, str) or not name:
         raise ModelError(f"the name of an element must be a non-empty string, not {name!r}")
-    return Term(Op.ELEMENT, (), str(name))
+    return known_elements([str(name)])[0]
+
+
+def known_elements(names: Iterable[Any]) -> list[Term]:
+    """Return the elements of names that have been checked already."""
+    terms = []
+    with _lock:
+        for name in names:
+            known = _elements.get(name)
+            if known is None or (term := known()) is None:
+                term = object.__new__(Term)
+                _set_op(term, _ELEMENT)
+                _set_args(term, ())
+                _set_detail(term, name)
+                _elements[name] = ref(term)
+            terms.append(term)
+        _elements.tidy()
+    return terms
 
 
 def elements(names: str | Iterable[str]) -> tuple[Term, ...]:
@@ -227,7 +266,7 @@ def fold(roots: Iterable[Term], combine: Callable[[Term, list[T]], T]) -> dict[T
 
 def element_names(*roots: Term) -> tuple[str, ...]:
     """Return the names of the elements in the terms, in order of first appearance."""
-    return tuple(part.detail for part in walk(*roots) if part.op is Op.ELEMENT)
+    return tuple([part.detail for part in walk(*roots) if part.op is _ELEMENT])
 
 
 def substitute(roots: Iterable[Term], replacements: Mapping[Term, Term]) -> list[Term]:

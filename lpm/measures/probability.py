@@ -76,9 +76,9 @@ def _without_diagram(structure: Structure, chances: Mapping[str, Chance]) -> Cha
     term = structure.term
     if term.op is not Op.PROCEDURE or structure.groups:
         return None
-    if common_kind(chance.p for chance in chances.values()) is not Kind.FLOAT:
+    if common_kind([chance.p for chance in chances.values()]) is not Kind.FLOAT:
         return None
-    if len({arg for arg in term.args if arg.op is Op.ELEMENT}) < len(term.args):
+    if {arg.op for arg in term.args} - {Op.ELEMENT} or len(set(term.args)) < len(term.args):
         return None
     return term.detail.chance([chances[arg.detail] for arg in term.args])
 
