@@ -6,6 +6,17 @@ from numpy.typing import NDArray
 MOST_SLOTS: int
 MOST_HOPS: int
 
+def unreachable(
+    node_count: int,
+    ends: Sequence[tuple[int, int]],
+    one_way: Sequence[bool],
+    sources: Sequence[int],
+    targets: Sequence[int],
+    max_hops: int,
+    /,
+) -> list[int]:
+    """Return the targets to which no route of at most so many links leads from a source."""
+
 class Problem:
     """Connectivity in a graph. Without sources, the targets are poles. Work beyond `budget` raises MemoryError."""
 

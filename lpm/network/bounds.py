@@ -18,7 +18,7 @@ from lpm.errors import LimitError, ModelError
 from lpm.logic.terms import collection
 from lpm.measures.ranking import ranked_sets
 from lpm.network.bracket import Bracket, within_reach
-from lpm.network.network import Network
+from lpm.network.network import Network, require_network
 from lpm.numeric import Chance, Kind, Number, as_kind, common_kind, common_shape, kind_of, number
 from lpm.system import System
 
@@ -47,11 +47,11 @@ def esary_proschan(system: System, *, p: object = None, q: object = None, t: obj
     return Bracket(lower.opposite(), upper, within_reach(system, chances))
 
 
-def path_bound(network: Network, pairs: Any, *, max_rank: int | None = None, t: object = None) -> Any:
+def path_bound(network: Network, pairs: Any, *, max_hops: int | None = None, t: object = None) -> Any:
     """Return a DataFrame of each pair's paths in parallel, an upper `bound`, beside its `exact` reliability.
 
-    `pairs` lists pairs of nodes, or maps them to weights; the last row is the weighted mean. With `max_rank` only paths
-    of at most so many links count. Then the bound holds only for the reliability within that rank, `exact_in_rank`.
+    `pairs` lists pairs of nodes, or maps them to weights; the last row is the weighted mean. With `max_hops` only paths
+    of at most so many links count. Then the bound holds only for the reliability within those hops, `exact_in_hops`.
 
     >>> path_bound(Network([(1, 2), (2, 3), (2, 3)]).assign(link_p=0.5), [(1, 2), (1, 3)])
                    weight    bound   exact
@@ -62,6 +62,7 @@ def path_bound(network: Network, pairs: Any, *, max_rank: int | None = None, t: 
     """
     import pandas
 
+    require_network(network, "path_bound")
     given = list(pairs.items()) if isinstance(pairs, Mapping) else [(pair, 1) for pair in collection(pairs, "pairs")]
     weights = [number(weight, f"the weight of {pair!r}") for pair, weight in given]
     if not all(kind_of(weight) <= Kind.FLOAT and 0 <= weight < math.inf for weight in weights) or not sum(weights):
@@ -71,10 +72,10 @@ def path_bound(network: Network, pairs: Any, *, max_rank: int | None = None, t: 
         ends = collection(pair, "each pair")
         if len(ends) != 2:
             raise ModelError(f"a pair is two nodes, not {pair!r}")
-        within = network.k_terminal(ends, max_hops=max_rank)
+        within = network.k_terminal(ends, max_hops=max_hops)
         chances = within._chances(t=t)
         systems = (
-            {"exact": within} if max_rank is None else {"exact_in_rank": within, "exact": network.k_terminal(ends)}
+            {"exact": within} if max_hops is None else {"exact_in_hops": within, "exact": network.k_terminal(ends)}
         )
         exact = {column: (within_reach(system, chances) or (math.nan,))[0] for column, system in systems.items()}
         labels.append(tuple(ends))

@@ -56,6 +56,11 @@ class Connectivity(Procedure):
         hops = hops_from([source for source in self.sources if source not in failed], steps)
         return hops if self.max_hops is None else {node: far for node, far in hops.items() if far <= self.max_hops}
 
+    def unreachable(self) -> list[int]:
+        """Return the targets that are out of reach even when everything works."""
+        hops = self.node_count if self.max_hops is None else min(self.max_hops, self.node_count)
+        return _network.unreachable(self.node_count, self.ends, self.one_way, self.sources, self.targets, hops)
+
     def arcs(self) -> Iterator[tuple[int, int, int]]:
         """Yield (tail, head, link) for each direction in which a link can be passed."""
         for link, (tail, head) in enumerate(self.ends):
@@ -85,7 +90,7 @@ class Connectivity(Procedure):
 
     def pole_layers(self) -> tuple[list[tuple[int, NDArray[np.uint32]]], list[list[int]]]:
         """Sweep a graph without sources, whose targets are poles, and keep the branches apart by their groups."""
-        with sweeping(self._problem, self._order):
+        with sweeping(self._problem, self._order, "ask poles.system(state) for its bounds() or estimate()"):
             return self._problem.pole_layers(self._order, limits.memory_budget())
 
     def spelled_out(self, inputs: Sequence[Term]) -> Term:
@@ -141,14 +146,15 @@ def hops_from(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> dict[i
 
 
 @contextmanager
-def sweeping(problem: _network.Problem, order: Sequence[int]) -> Iterator[None]:
+def sweeping(
+    problem: _network.Problem, order: Sequence[int], way_out: str = "ask for System.bounds() or System.estimate()"
+) -> Iterator[None]:
     """Word the error for a sweep that outgrows the memory budget, or is seen to be bound to."""
     try:
         yield
     except MemoryError:
         width = problem.width(order)
         cause = f"the network is too wide to solve exactly: a sweep along its links holds {width} nodes at once"
-        way_out = "ask for System.estimate(), which works on any network"
         if width > _network.MOST_SLOTS:
             raise LimitError(f"{cause}, and the limit is {_network.MOST_SLOTS}; {way_out}") from None
         raise LimitError(f"{cause}, and {limits.memory_message('their states')}; or {way_out}") from None

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import operator
+from collections import UserDict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lpm.errors import ModelError, listing, warn
-from lpm.logic.terms import Term, all_of, element
+from lpm.logic.terms import Term, all_of, element, known_elements
 from lpm.network.connectivity import Connectivity
 from lpm.network.graph import Graph
 from lpm.system import System
@@ -21,8 +23,8 @@ def connectivity(network: Graph, sources: Iterable[int], targets: Iterable[int],
     return Connectivity(
         len(numbers),
         tuple([(numbers[link.source], numbers[link.target]) for link in network.links]),
-        tuple([bool(link.directed) for link in network.links]),
-        tuple([number for node, number in numbers.items() if node in network.node_data]),
+        tuple([link.directed is True for link in network.links]),
+        tuple(sorted(map(numbers.__getitem__, network.node_data))),
         tuple(dict.fromkeys(sources)),
         tuple(dict.fromkeys(targets)),
         None if max_hops is None else whole_number(max_hops, "max_hops", least=0),
@@ -32,22 +34,23 @@ def connectivity(network: Graph, sources: Iterable[int], targets: Iterable[int],
 def connected(network: Graph, sources: Sequence[int], targets: Sequence[int], max_hops: Any) -> System:
     """Return the system that works when every target is reached from a source, and warn if it never can."""
     graph = connectivity(network, sources, targets, max_hops)
-    inputs = input_terms(network)
-    reached = graph.reached([True] * len(inputs))
-    if beyond := [network.nodes[node].id for node in graph.targets if node not in reached]:
+    if beyond := [network.nodes[node].id for node in graph.unreachable()]:
         route = "no route" if max_hops is None else f"no route of at most {max_hops} link{'s' * (max_hops != 1)}"
         starts = listing(network.nodes[node].id for node in graph.sources)
         warn(f"the system never works: even with nothing failed, {route} leads from {starts} to {listing(beyond)}")
-    return system_of(network, graph.applied(inputs))
+    return system_of(network, graph.applied(input_terms(network)))
 
 
 def input_terms(network: Graph) -> list[Term]:
     """Return the term of each link, with its risk groups, and then of each failing node."""
-    terms = {link.name: element(link.name) for link in network.links}
+    names = [*network._links_by_name, *failing_nodes(network).values()]
+    if not network.risk_groups:
+        return known_elements(names)
+    terms = dict(zip(names, known_elements(names), strict=True))
     for group, members in network.risk_groups.items():
         for name in members:
             terms[name] = all_of([terms[name], element(group)])
-    return [*terms.values(), *map(element, failing_nodes(network).values())]
+    return list(terms.values())
 
 
 def failing_nodes(network: Graph) -> dict[Any, str]:
@@ -61,8 +64,19 @@ def system_of(network: Graph, term: Term) -> System:
     """Return the system of a term over the network's elements, which has all of them, with their data."""
     nodes = failing_nodes(network)
     names = [*network._links_by_name, *nodes.values(), *network.risk_groups]
-    system = System._of(term, elements=names, origin=network, generated=network._made_up_names)
+    system = System._of(term, elements=names, origin=network, generated=_MadeUpNames(network))
     return with_data(system, element_data(network))
+
+
+class _MadeUpNames(UserDict[str, str]):
+    """The made-up names of a network, which are worked out only if its system is combined with another."""
+
+    def __init__(self, network: Graph) -> None:
+        self._network = network
+
+    @cached_property
+    def data(self) -> dict[str, str]:  # type: ignore[override]
+        return self._network._made_up_names
 
 
 def in_series(network: Graph) -> System:

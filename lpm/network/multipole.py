@@ -201,9 +201,9 @@ class Multipole(Displayed):
 
 
 def compare(variants: Mapping[Hashable, Multipole]) -> Any:
-    """Return a DataFrame with a row for each state and a column for each named variant.
+    """Return a DataFrame with a row for each named variant and a column for each state.
 
-    >>> compare({"old": Multipole([1, 2], [0.5, 0.5]), "new": Multipole([1, 2], [0.1, 0.9])}).loc["S2"].idxmax()
+    >>> compare({"old": Multipole([1, 2], [0.5, 0.5]), "new": Multipole([1, 2], [0.1, 0.9])})["S2"].idxmax()
     'new'
     """
     import pandas
@@ -213,8 +213,9 @@ def compare(variants: Mapping[Hashable, Multipole]) -> Any:
     states = {variant.states for variant in variants.values()}
     if len(states) != 1:
         raise ModelError("compare() needs one or more variants, all with the same number of poles")
-    columns = {name: single(variant._vector, "a comparison") for name, variant in variants.items()}
-    return pandas.DataFrame(columns, index=pandas.Index(states.pop(), name="state"))
+    rows = [single(variant._vector, "a comparison") for variant in variants.values()]
+    index = pandas.Index(list(variants), name="variant", tupleize_cols=False)
+    return pandas.DataFrame(rows, index, pandas.Index(states.pop(), name="state"))
 
 
 def checked_poles(poles: Sequence[Hashable]) -> tuple[Hashable, ...]:

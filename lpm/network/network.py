@@ -191,3 +191,9 @@ class Network(Graph, Displayed):
             hint = suggestion(name, self.risk_groups) or f"; the groups are {listing(self.risk_groups) or 'none'}"
             raise ModelError(f"the network has no risk group {name!r}{hint}")
         return name
+
+
+def require_network(given: object, function: str) -> None:
+    """Refuse a graph or a `System` where a `Network` is needed."""
+    if not isinstance(given, Network):
+        raise ModelError(f"{function}() needs an lpm.Network with data, not a {type(given).__name__}")

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Set
 from numbers import Integral
+from os import PathLike
 from typing import Any, NamedTuple, NoReturn
 
 from lpm.errors import ModelError
@@ -25,6 +26,7 @@ class ReadOnly(dict[Any, Any]):
 
 
 NOTHING = ReadOnly()
+_record = tuple.__new__  # takes all fields of a named tuple, in a third of the time of its own constructor
 
 
 class Node(NamedTuple):
@@ -52,9 +54,9 @@ def is_graph(value: object) -> bool:
     return networkx is not None and isinstance(value, networkx.Graph)
 
 
-def unused_name(wanted: str, taken: set[str]) -> str:
-    """Take `wanted`, or else the first of `wanted#2`, `wanted#3`, ... that is free."""
-    name, copy = wanted, 1
+def unused_name(wanted: str, taken: set[str], copy: int = 1) -> str:
+    """Take `wanted`, or else the first of `wanted#2`, `wanted#3`, ... that is free, skipping those below `copy`."""
+    name = wanted if copy == 1 else f"{wanted}#{copy}"
     while name in taken:
         copy += 1
         name = f"{wanted}#{copy}"
@@ -64,27 +66,44 @@ def unused_name(wanted: str, taken: set[str]) -> str:
 
 def checked_links(given: Any, directed: bool, taken: Iterable[str] = ()) -> tuple[Link, ...]:
     """Read a mapping of names to links, or a collection of links, and give each a name and a direction."""
-    if isinstance(given, Mapping):
-        links = [_link(value)._replace(name=_link_name(name)) for name, value in given.items()]
-    else:
-        links = collection(given, "links")
+    links = _listed_links(given)
     taken = set(taken)
+    if (plain := _plain_links(links, directed, taken)) is not None:
+        return plain
     for link in links:
         if isinstance(link, Link) and link.name != "":
             if (name := _link_name(link.name)) in taken:
                 raise ModelError(f"two links are named {name!r}; rename one, or leave it without a name")
             taken.add(name)
     checked = []
+    copies: Counter[str] = Counter()
     for link in links:
-        if type(link) is tuple and len(link) == 2:  # by far the commonest, and worth a short cut
-            checked.append(Link(*link, unused_name(f"{link[0]}-{link[1]}", taken), directed))
-        else:
-            source, target, name, one_way, attributes = _link(link)
-            name = str(name) or unused_name(f"{source}-{target}", taken)
-            checked.append(
-                Link(source, target, name, directed if one_way is None else bool(one_way), _frozen(attributes))
-            )
+        source, target, name, one_way, attributes = _link(link)
+        if not (name := str(name)):
+            copies[ends := f"{source}-{target}"] += 1
+            name = unused_name(ends, taken, copies[ends])
+        checked.append(Link(source, target, name, directed if one_way is None else bool(one_way), _frozen(attributes)))
     return tuple(checked)
+
+
+def _listed_links(given: Any) -> list[Any]:
+    if type(given) is list:
+        return given
+    if isinstance(given, str | PathLike):
+        raise ModelError(f"links must be a list or another collection, not {given!r}; lpm.load_network reads a file")
+    if hasattr(given, "itertuples"):  # a DataFrame, which would iterate over the names of its columns
+        return list(given.itertuples(index=False, name=None))
+    if isinstance(given, Mapping) and not isinstance(given, Set):  # the `edges` of NetworkX are both
+        return [_link(value)._replace(name=_link_name(name)) for name, value in given.items()]
+    return collection(given, "links")
+
+
+def _plain_links(given: list[Any], directed: bool, taken: set[str]) -> tuple[Link, ...] | None:
+    """Take the short way with bare pairs whose names do not clash, which are by far the commonest."""
+    if set(map(type, given)) != {tuple} or set(map(len, given)) != {2}:
+        return None
+    links = [_record(Link, (source, target, f"{source}-{target}", directed, NOTHING)) for source, target in given]
+    return tuple(links) if len({link.name for link in links} - taken) == len(links) else None
 
 
 def checked_nodes(given: Iterable[Any], links: Iterable[Link]) -> tuple[Node, ...]:
@@ -100,7 +119,8 @@ def checked_nodes(given: Iterable[Any], links: Iterable[Link]) -> tuple[Node, ..
         distinct = dict.fromkeys(ends)
     except TypeError:
         distinct = dict.fromkeys(map(_node_id, ends))
-    return (*nodes.values(), *[Node(_node_id(end)) for end in distinct if end not in nodes])
+    others = [_record(Node, (_node_id(end), None, None, NOTHING)) for end in distinct if end not in nodes]
+    return (*nodes.values(), *others)
 
 
 def graph_nodes(graph: Any) -> list[Node]:
@@ -128,10 +148,17 @@ def graph_links(graph: Any) -> list[Link]:
 def _link(value: Any) -> Link:
     if isinstance(value, Link):
         return value
+    if type(value) is tuple and len(value) == 2:
+        return Link(*value)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set):
         ends = value.tolist() if hasattr(value, "tolist") else list(value)
         if len(ends) == 2:
             return Link(*ends)
+        if len(ends) == 3:
+            raise ModelError(
+                f"a link must be a pair of nodes such as (1, 2), not {value!r}; "
+                "give probabilities to assign(link_p=), or pass a whole NetworkX graph to keep its keys and attributes"
+            )
     raise ModelError(f"a link must be a pair of nodes such as (1, 2), not {value!r}")
 
 

@@ -45,9 +45,10 @@ class PathEstimate:
 
 @dataclass(frozen=True, init=False)
 class PathCounts:
-    """The simple paths of a network with so many nodes and links, up to a largest rank (number of links).
+    """The simple paths of a network with so many nodes and links, of at most `max_hops` links each.
 
-    Without `links` the graph is complete. In a directed one a link is one arc. Every list runs over the ranks from 1.
+    The paper calls the number of a path's links its rank, and every list runs over the ranks from 1. Without `links`
+    the graph is complete. In a directed one a link is one arc.
 
     >>> PathCounts(5).per_pair()
     [1, 3, 6, 6]
@@ -57,12 +58,12 @@ class PathCounts:
 
     nodes: int
     links: int
-    max_rank: int
+    max_hops: int
     directed: bool
 
-    def __init__(self, nodes: int, links: int | None = None, *, max_rank: int | None = None, directed: bool = False):
+    def __init__(self, nodes: int, links: int | None = None, *, max_hops: int | None = None, directed: bool = False):
         self.__dict__.update(nodes=whole_number(nodes, "nodes", 2, limits.COUNTED_NODES), directed=bool(directed))
-        for name, given, least, most in (("links", links, 0, self.pairs), ("max_rank", max_rank, 1, self.nodes - 1)):
+        for name, given, least, most in (("links", links, 0, self.pairs), ("max_hops", max_hops, 1, self.nodes - 1)):
             self.__dict__[name] = most if given is None else whole_number(given, name, least, most)
 
     @property
@@ -143,7 +144,7 @@ class PathCounts:
             estimate(link.p, variant == "mean_counts", Fraction(self.pairs, among)),
             mean_reliability(self.nodes, self.links, self.directed, link) if self.nodes <= limits.MEAN_NODES else None,
             variant,
-            is_upper_bound=among <= self.pairs and self.max_rank == self.nodes - 1,
+            is_upper_bound=among <= self.pairs and self.max_hops == self.nodes - 1,
         )
 
     @staticmethod
@@ -171,7 +172,7 @@ class PathCounts:
     @cached_property
     def _per_pair(self) -> tuple[int, ...]:
         counts = [1]
-        for inner_nodes in range(1, self.max_rank):
+        for inner_nodes in range(1, self.max_hops):
             counts.append(counts[-1] * (self.nodes - 1 - inner_nodes))
         return tuple(counts)
 
@@ -181,12 +182,12 @@ class PathCounts:
         return np.array([math.log(count) for count in self._per_pair])
 
     def _log_survival(self, exact: bool, missing: float | None = None) -> NDArray[np.float64]:
-        earlier = np.arange(self.max_rank)
+        earlier = np.arange(self.max_hops)
         missing = self.pairs - self.links if missing is None else missing
         with np.errstate(divide="ignore"):
             if exact:
                 return np.cumsum(np.log(np.maximum(self.links - earlier, 0) / (self.pairs - earlier)))
-            return missing * np.log1p(-(earlier + 1) / self.pairs) if missing else np.zeros(self.max_rank)
+            return missing * np.log1p(-(earlier + 1) / self.pairs) if missing else np.zeros(self.max_hops)
 
     def _log_pooled(self, missing: float) -> float:
         breaks = self._pooled_breaking
@@ -232,4 +233,4 @@ def _counted(log: float) -> float:
     try:
         return math.exp(log)
     except OverflowError:
-        raise LimitError(f"about 1e{log / math.log(10):.0f} paths are too many for a float; lower max_rank") from None
+        raise LimitError(f"about 1e{log / math.log(10):.0f} paths are too many for a float; lower max_hops") from None

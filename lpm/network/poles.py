@@ -18,7 +18,7 @@ from lpm.measures.probability import probability
 from lpm.network import criteria, partitions
 from lpm.network.graph import Graph
 from lpm.network.multipole import Multipole, Vector, as_vector, checked_poles, single
-from lpm.numeric import Chance, Kind, as_kind, common_kind, common_shape
+from lpm.numeric import Chance, Kind, Number, as_kind, common_kind, common_shape
 from lpm.system import System
 
 _BLOCK = 2**22
@@ -62,6 +62,19 @@ class Poles(Multipole):
         array([1 - p**2, p**2], dtype=object)
         """
         return self._of_chances(self._elements._chances(p, q, t))
+
+    def connected(self, poles: Iterable[Hashable], *, p: object = None, q: object = None, t: object = None) -> Number:
+        """Return the probability that two or more chosen poles are in one group, with data as in `distribution`.
+
+        >>> import lpm
+        >>> lpm.Network([(1, 2), (2, 3)]).poles([1, 2, 3]).connected([1, 3], p=0.5)
+        0.25
+        """
+        return Multipole.connected(self._under(p, q, t), poles)
+
+    def table(self, *, p: object = None, q: object = None, t: object = None) -> Any:
+        """Return a DataFrame by state, with the `groups` and their `probability`, with data as in `distribution`."""
+        return Multipole.table(self._under(p, q, t))
 
     def system(self, state: Any) -> System:
         """Return the `System` that works in just one state, given by its name or its groups. It need not be monotone.
@@ -127,6 +140,14 @@ class Poles(Multipole):
         layers, labels = graph.pole_layers()
         position = partitions.positions(len(self.poles))
         return layers, [position[partitions.canonical(each)] for each in labels]
+
+    def _under(self, p: object, q: object, t: object) -> Poles:
+        """Return these poles with the vector of other data, for one question."""
+        if p is None and q is None and t is None:
+            return self
+        changed = object.__new__(Poles)
+        changed.__dict__.update(_vector=self.distribution(p=p, q=q, t=t), network=self.network, poles=self.poles)
+        return changed
 
     def _position(self, pole: Hashable) -> int:
         return super()._position(self.network.node(pole).id)

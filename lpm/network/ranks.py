@@ -11,7 +11,7 @@ from lpm.errors import ModelError
 from lpm.measures.probability import probability
 from lpm.measures.ranking import ranked_sets
 from lpm.network import criteria
-from lpm.network.network import Network
+from lpm.network.network import Network, require_network
 from lpm.numeric import Kind, as_kind, common_kind
 from lpm.system import System
 
@@ -54,6 +54,7 @@ def rank_nodes(network: Network, sources: Iterable[Hashable], *, t: object = Non
     """
     import pandas
 
+    require_network(network, "rank_nodes")
     starts, inputs = network._node_numbers(sources, "sources"), criteria.input_terms(network)
     chances = criteria.in_series(network)._chances(t=t)
     kind = common_kind(chance.p for chance in chances.values())

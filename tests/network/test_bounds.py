@@ -65,10 +65,10 @@ def test_known_graph_of_the_sheet():
     given = case["inputs"]
     network = Network(given["edges"]).assign(link_p=dict(zip(map(tuple, given["edges"]), given["p"], strict=True)))
     for rank in (2, 3):
-        table = path_bound(network, dict(zip(map(tuple, given["pairs"]), given["weights"], strict=True)), max_rank=rank)
+        table = path_bound(network, dict(zip(map(tuple, given["pairs"]), given["weights"], strict=True)), max_hops=rank)
         for column, expected in (("bound", case["formula"][f"R{rank}"]), ("exact", case["exact"])):
             assert list(table[column]) == pytest.approx([*expected["by_pair"], expected["weighted"]], rel=1e-12)
-        assert all(table["bound"] >= table["exact_in_rank"] - 1e-15)
+        assert all(table["bound"] >= table["exact_in_hops"] - 1e-15)
 
 
 def test_best_and_worst_paths_are_those_of_a_full_listing():

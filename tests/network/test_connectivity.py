@@ -191,7 +191,7 @@ def test_long_narrow_graphs_get_small_diagrams(graph):
 @pytest.mark.parametrize("graph", [nx.grid_2d_graph(25, 25), nx.complete_graph(30), nx.complete_graph(70)])
 def test_too_wide_a_graph_names_the_cause_and_the_way_out(graph):
     problem = of_graph(graph)
-    with pytest.raises(LimitError, match=r"too wide.* holds \d+ nodes at once.*estimate"):
+    with pytest.raises(LimitError, match=r"too wide.* holds \d+ nodes at once.*bounds.*estimate"):
         problem.table(problem.preferred_order())
 
 

@@ -253,3 +253,32 @@ def test_a_numeric_answer_loads_no_heavy_library():
         "print({'sympy', 'scipy', 'pandas', 'networkx', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def test_edge_views_and_tables_are_lists_of_pairs():
+    pairs = Network([(0, 1), (1, 2)])
+    assert Network(nx.path_graph(3).edges) == pairs
+    assert Network(pd.DataFrame({"from": [0, 1], "to": [1, 2]})) == pairs
+    with pytest.raises(lpm.ModelError, match="assign"):
+        Network([(1, 2, 0.9)])
+    with pytest.raises(lpm.ModelError, match="load_network"):
+        Network("backbone.gml")
+
+
+def test_parallel_links_are_numbered_around_names_in_use():
+    network = Network([(1, 2), (1, 2), Link(1, 2, "1-2#3"), (1, 2), (1, 2)]).with_links([(1, 2)])
+    assert [link.name for link in network.links] == ["1-2", "1-2#2", "1-2#3", "1-2#4", "1-2#5", "1-2#6"]
+
+
+def test_only_targets_out_of_reach_are_warned_of():
+    network = Network([(1, 2), (2, 3), (3, 4), (5, 1)], directed=True)
+    with pytest.warns(lpm.ModelWarning, match="leads from 1 to 5$"):
+        network.all_terminal(max_hops=10**30)
+    with pytest.warns(lpm.ModelWarning, match="at most 2 links leads from 1 to 4, 5$"):
+        network.all_terminal(max_hops=2)
+
+
+def test_a_bare_graph_is_no_network():
+    for function in (lpm.network.path_bound, lpm.network.rank_nodes):
+        with pytest.raises(lpm.ModelError, match=r"needs an lpm\.Network"):
+            function(nx.path_graph(2), [(0, 1)])

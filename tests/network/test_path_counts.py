@@ -54,7 +54,7 @@ def test_every_variant_and_the_exact_mean(sheet):
             assert estimate.is_upper_bound
             assert estimate.error >= 0
         for rank in (2, 3):
-            estimate = counts_of(case, max_rank=rank).reliability(p=p, variant="consistent")
+            estimate = counts_of(case, max_hops=rank).reliability(p=p, variant="consistent")
             assert estimate.value == pytest.approx(expected[f"consistent_R{rank}"], rel=1e-12)
             assert estimate.is_upper_bound == (rank == case["inputs"]["n"] - 1)
 
@@ -100,7 +100,7 @@ def test_curves(pooled, left):
     [
         (lambda: PathCounts(1), "nodes must be"),
         (lambda: PathCounts(4, 7), "links must be a whole number from 0 to 6"),
-        (lambda: PathCounts(4, max_rank=4), "max_rank must be"),
+        (lambda: PathCounts(4, max_hops=4), "max_hops must be"),
         (lambda: PathCounts(4).reliability(), "either p= or q="),
         (lambda: PathCounts(4).reliability(p=2), "from 0 to 1"),
         (lambda: PathCounts(4).reliability(p=0.5, variant="best"), "variant must be"),

@@ -151,10 +151,10 @@ def test_influence_is_the_derivative_of_each_state():
 def test_comparison_distance_and_export():
     whole = K4.assign(link_p=0.5)
     table = compare({"whole": whole.poles(POLES), "ring": whole.without(links=["x3", "x4"]).poles(POLES)})
-    assert table.loc["S15"].to_dict() == {"whole": 38 / 64, "ring": 5 / 16}
+    assert table["S15"].to_dict() == {"whole": 38 / 64, "ring": 5 / 16}
     poles = whole.poles(POLES)
     assert poles.distance({"S15": 7}) == 26 / 64
-    assert poles.distance(table["whole"][::-1] * 1000, "euclidean") == 0
+    assert poles.distance(table.loc["whole"][::-1] * 1000, "euclidean") == 0
     saved = pd.read_csv(io.StringIO(poles.table().to_csv()), index_col="state")
     assert saved.loc["S9", "groups"] == "1 3 | 2 4"
     assert Multipole(POLES, saved["probability"]) == Multipole(POLES, poles.distribution())
@@ -187,3 +187,11 @@ def test_bad_input_is_named(act, message):
 def test_too_many_poles_are_refused():
     with pytest.raises(lpm.LimitError, match="11 poles"):
         Network(nx.path_graph(11)).poles(range(11))
+
+
+def test_questions_take_data_for_one_call():
+    poles = Network([(1, 2), (2, 3)]).assign(link_life=lpm.Exponential(rate=1)).poles([1, 3])
+    assert poles.connected([1, 3], t=1) == pytest.approx(np.exp(-2))
+    assert poles.table(q=0.5)["probability"].tolist() == [0.75, 0.25]
+    with pytest.raises(lpm.ModelError, match="t="):
+        poles.table()

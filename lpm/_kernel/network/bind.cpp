@@ -34,6 +34,13 @@ void check(const Problem& problem) {
   require(!problem.has_poles() || problem.is_symmetric(), "poles need two-way links");
 }
 
+Indices unreachable(Index node_count, std::vector<std::pair<Index, Index>> ends, std::vector<bool> one_way,
+                    Indices sources, Indices targets, Index hops) {
+  const Problem problem{node_count, std::move(ends), std::move(one_way), {}, sources, targets, std::nullopt, true};
+  check(problem);
+  return problem.unreachable(hops);
+}
+
 Plan plan_for(const Problem& problem, const Indices& order) {
   require(order.size() == problem.input_count() && are_distinct_below(order, order.size()), "not an order of inputs");
   return Plan(problem, order);
@@ -159,6 +166,7 @@ NB_MODULE(_network, module) {
   using namespace lpm::network;
   module.attr("MOST_SLOTS") = kMostSlots;
   module.attr("MOST_HOPS") = kMostHops;
+  module.def("unreachable", &unreachable);
   nb::class_<Problem>(module, "Problem")
       .def(
           "__init__",

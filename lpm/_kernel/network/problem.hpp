@@ -36,6 +36,26 @@ struct Problem {
     for (Index node : nodes) chosen[node] = true;
     return chosen;
   }
+
+  // The targets that no route of at most `hops` links reaches, even when everything works.
+  Indices unreachable(Index hops) const {
+    std::vector<Indices> onward(node_count);
+    for (std::size_t link = 0; link < ends.size(); ++link) {
+      onward[ends[link].first].push_back(ends[link].second);
+      if (!one_way[link]) onward[ends[link].second].push_back(ends[link].first);
+    }
+    Indices queue = sources, distance(node_count, kNone), beyond;
+    for (Index source : sources) distance[source] = 0;
+    for (std::size_t next = 0; next < queue.size(); ++next)
+      for (Index head : onward[queue[next]]) {
+        if (distance[head] != kNone) continue;
+        distance[head] = distance[queue[next]] + 1;
+        queue.push_back(head);
+      }
+    for (Index target : targets)
+      if (distance[target] > hops) beyond.push_back(target);
+    return beyond;
+  }
 };
 
 }  // namespace lpm::network
