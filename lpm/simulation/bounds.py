@@ -8,7 +8,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from lpm._kernel._simulation import Exhausted
@@ -110,9 +110,14 @@ class _Module:
     def __init__(self, number: int, part: Part) -> None:
         self.number, self.part = number, part
         orders = candidate_orders(part)
-        self.orders, self.untried = [next(orders)], islice(orders, _ORDERS - 1)
+        self.orders = [next(orders)]
+        if any(gate.kind is Kind.PROCEDURE for gate in part.gates):
+            # The direction that has the fewest states often spreads the probability over more of them.
+            orders = chain([self.orders[0][::-1]], orders)
+        self.untried = islice(orders, _ORDERS - 1)
         self.gate_ranges = [UNKNOWN] * len(part.gates)
         self.width = _FIRST_WIDTH
+        self.was_narrowed = False
         self.is_small = True
         self.exact_for: list[Range] | None = None  # the leaves for which its range can get no better
 
@@ -173,6 +178,7 @@ class _Search:
                 rebuilt = True
                 if not self._build_whole(module, leaves):
                     self._build_truncated(module, leaves, cutoffs[module])
+                module.width *= 3 if module.was_narrowed else 1
         return rebuilt
 
     def _build_whole(self, module: _Module, leaves: list[Range]) -> bool:
@@ -213,7 +219,7 @@ class _Search:
         self.ranges[module.number] = found.within(self.ranges[module.number])
         module.gate_ranges = list(map(Range.within, built.gate_ranges, module.gate_ranges))
         module.exact_for = None if built.was_truncated else leaves
-        module.width *= 3 if built.was_narrowed else 1
+        module.was_narrowed = built.was_narrowed
         return found.width * built.work
 
 

@@ -69,6 +69,13 @@ def test_a_network_too_wide_for_any_sweep_is_bounded_as_a_cycle(monkeypatch):
     assert found.gap <= 0.01
 
 
+def test_a_dense_network_is_swept_in_the_direction_that_loses_least():
+    system = lpm.Network(list(itertools.combinations(range(14), 2))).all_terminal().assign(q=0.1)
+    found = system.bounds(work=3_000_000)
+    assert found.stopped_by == "tolerance"
+    assert found.failure.lower == pytest.approx(14 * 0.1**13, rel=0.01, abs=0)
+
+
 def test_a_network_with_common_causes():
     system = grid(4).two_terminal(0, 15)
     system = system.with_common_causes(lpm.CommonCause("duct", system.elements[:9:4], alpha=[0.9, 0.08, 0.02]))
