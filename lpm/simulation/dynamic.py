@@ -82,10 +82,12 @@ class Simulation(Displayed):
 
     @property
     def runs(self) -> int:
+        """The number of histories that were followed."""
         return len(self._downtimes)
 
     @property
     def seed(self) -> int:
+        """The seed that gives this result again."""
         return self.first_failure.seed
 
     @cached_property

@@ -44,7 +44,7 @@ class Uncertainty:
         return intervals.mean(self.values, self.confidence)
 
     @property
-    def standard_deviation(self) -> float:
+    def std(self) -> float:
         return self.mean.standard_error * math.sqrt(len(self.values))
 
     def quantile(self, level: float) -> Estimate:

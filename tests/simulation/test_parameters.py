@@ -17,7 +17,7 @@ def test_a_shared_parameter_is_drawn_once_and_elements_are_drawn_apart():
     apart = PAIR.uncertainty(q=stats.uniform(), confidence=0.999, seed=1)
     assert covers(shared.mean, 1 / 3)
     assert covers(apart.mean, 1 / 4)
-    assert shared.standard_deviation == pytest.approx(math.sqrt(4 / 45), rel=0.03)
+    assert shared.std == pytest.approx(math.sqrt(4 / 45), rel=0.03)
 
 
 def test_intervals_cover_as_often_as_they_say():
