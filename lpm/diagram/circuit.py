@@ -68,6 +68,12 @@ class Circuit:
     def any_of(self, inputs: Iterable[Wire]) -> Wire:
         return self.all_of([wire ^ 1 for wire in inputs]) ^ 1
 
+    def rooted_at(self, root: Wire) -> Circuit:
+        """Return a copy with the same wires, in which another one is the root."""
+        new = Circuit()
+        new.gates, new.root, new._wires = self.gates.copy(), root, self._wires.copy()
+        return new
+
     def readers(self) -> list[list[int]]:
         """For each gate, the gates in use that read it, once per wire. The root has the one reader -1."""
         readers: list[list[int]] = [[] for _ in self.gates]

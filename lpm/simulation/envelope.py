@@ -1,13 +1,16 @@
-"""A monotone circuit that fails whenever a given one does, which is what splitting needs."""
+"""The circuits that splitting needs: a monotone one that fails whenever a given one does, and its simple failures."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+import math
+import statistics
+from collections.abc import Container, Mapping, Sequence
 
 from lpm.diagram.circuit import FALSE, TRUE, Circuit, Kind, Wire, in_use
 from lpm.numeric import Chance
 
 _RAREST_COMBINATION = 1e-3
+_MANY_CUTS = 1000
 
 
 def polarities(circuit: Circuit) -> dict[str, set[int]]:
@@ -76,3 +79,38 @@ def envelope(circuit: Circuit, known: Container[str]) -> Circuit:
             sure[2 * number + 1] = new.add(kind, [sure[wire ^ 1] ^ 1 for wire in inputs], detail) ^ 1
     new.root = sure[circuit.root]
     return new
+
+
+def simple_and_other_failures(circuit: Circuit) -> tuple[Circuit, Circuit] | None:
+    """Split the failures into those that need no highly redundant gate to fail, and the others, if there are both.
+
+    While failures are made frequent, the many cuts of such a gate crowd out a single cut that may matter far more.
+    """
+    both = circuit.rooted_at(circuit.root)
+    lenient = [TRUE, FALSE] * len(circuit.gates)  # for each wire, one that is true at least when it is
+    cuts = [0.0] * len(lenient)  # the logarithm of the rough number of ways to make that false
+    for number in filter(None, in_use(circuit.readers())):
+        kind, inputs, detail = circuit.gates[number]
+        for wire in (2 * number, 2 * number + 1):
+            if kind is Kind.ELEMENT:
+                lenient[wire] = wire
+                continue
+            lenient[wire] = TRUE
+            if kind in (Kind.AND, Kind.AT_LEAST):
+                k = len(inputs) if kind is Kind.AND else detail
+                failing = k if wire & 1 else len(inputs) - k + 1
+                parts = [each ^ (wire & 1) for each in inputs if lenient[each ^ (wire & 1)] != TRUE]
+                cuts[wire] = _log_of_choices([cuts[each] for each in parts], failing)
+                if failing == 1 or cuts[wire] <= math.log(_MANY_CUTS):
+                    lenient[wire] = both.add(Kind.AT_LEAST, [lenient[each] for each in parts], len(parts) - failing + 1)
+    if lenient[circuit.root] in (TRUE, circuit.root):
+        return None
+    others = both.any_of([circuit.root, lenient[circuit.root] ^ 1])
+    return both.rooted_at(lenient[circuit.root]), both.rooted_at(others)
+
+
+def _log_of_choices(logarithms: Sequence[float], size: int) -> float:
+    """Estimate in how many ways `size` of the inputs can fail, from the logarithms of their own numbers of ways."""
+    if size > len(logarithms):
+        return 0.0
+    return math.log(math.comb(len(logarithms), size)) + size * statistics.fmean(logarithms)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,6 +67,14 @@ def mean(samples: NDArray[np.float64], confidence: float) -> Estimate:
     error = float(np.std(samples / scale, ddof=1)) * scale / math.sqrt(len(samples))
     margin = error * float(stdtrit(len(samples) - 1, (1 + confidence) / 2))
     return Estimate(value, value - margin, value + margin, error, confidence)
+
+
+def total(parts: Sequence[Estimate]) -> Estimate:
+    """Add independent estimates of disjoint probabilities. Adding their intervals errs on the wide side."""
+    value, lower, upper = (
+        min(sum(ends), 1.0) for ends in zip(*((p.value, p.lower, p.upper) for p in parts), strict=True)
+    )
+    return Estimate(value, lower, upper, math.hypot(*(part.standard_error for part in parts)), parts[0].confidence)
 
 
 def mean_share(samples: NDArray[np.float64], confidence: float) -> Estimate:

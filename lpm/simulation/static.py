@@ -8,7 +8,7 @@ states that stay failed is a factor of the answer; they are copied to fill the p
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,7 +22,14 @@ from lpm.errors import LimitError, ModelError
 from lpm.numeric import Chance
 from lpm.simulation import intervals
 from lpm.simulation.arguments import positive, whole
-from lpm.simulation.envelope import envelope, harmful_when_working, polarities, selectors, turned
+from lpm.simulation.envelope import (
+    envelope,
+    harmful_when_working,
+    polarities,
+    selectors,
+    simple_and_other_failures,
+    turned,
+)
 from lpm.simulation.intervals import Estimate
 from lpm.simulation.program import Program, assemble, word_circuit
 from lpm.simulation.tasks import Settings, Workers, end_if_abandoned, pieces, stream
@@ -36,6 +43,8 @@ _DEFAULT_SAMPLES = {"plain": 1_000_000, "splitting": 256 * _POPULATION}
 _SURVIVING = 0.25
 _MOST_GROUPS = 32
 _FEW_HITS = 400
+_RAREST = 1e-290
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +80,7 @@ class _Step(NamedTuple):
 
 @dataclass(frozen=True)
 class _Model:
-    """The system, and a monotone envelope of it, over variables that are turned so that failing does the harm."""
+    """The failures to be counted, and a monotone envelope of them."""
 
     system: Program
     envelope: Program
@@ -79,25 +88,39 @@ class _Model:
     held: NDArray[np.bool_]
     """The variables that keep their own probability at every step."""
 
-    @classmethod
-    def of(cls, circuit: Circuit, chances: Mapping[str, Chance], *, holding: bool) -> _Model:
-        signs = polarities(circuit)
-        names, harmful = list(signs), harmful_when_working(signs, chances)
-        held = selectors(signs, chances) if holding else set()
-        circuit = turned(circuit, harmful)
-        return cls(
-            assemble(circuit, names),
-            assemble(envelope(circuit, held), names),
-            np.array([chances[name].p if name in harmful else chances[name].q for name in names], dtype=float),
-            np.array([name in held for name in names], dtype=bool),
-        )
-
     def failing(self, exponent: float) -> NDArray[np.float64]:
         return np.where(self.held | (self.q == 0), self.q, self.q**exponent)
 
     def staying(self, rise: float) -> NDArray[np.float64]:
         """Return the probability that each variable stays failed when the exponent rises."""
         return np.where(self.held, 1.0, self.q**rise)
+
+
+class _Variables:
+    """A circuit whose variables are turned so that failing does the harm."""
+
+    def __init__(self, circuit: Circuit, chances: Mapping[str, Chance]) -> None:
+        signs = polarities(circuit)
+        harmful = harmful_when_working(signs, chances)
+        self.names, self.held, self.circuit = list(signs), selectors(signs, chances), turned(circuit, harmful)
+        self.q = np.array([chances[name].p if name in harmful else chances[name].q for name in signs], dtype=float)
+
+    def model(self, counted: Circuit, followed: Circuit) -> _Model:
+        """Count the failures of one circuit among those of another, which include them."""
+        held = np.array([name in self.held for name in self.names], dtype=bool)
+        return _Model(assemble(counted, self.names), assemble(envelope(followed, self.held), self.names), self.q, held)
+
+
+class _Plan(NamedTuple):
+    """The steps that a pilot chose, and the probability that it found, which is 0 if it gave up."""
+
+    model: _Model
+    steps: list[_Step]
+    probability: float
+
+    @property
+    def is_direct(self) -> bool:
+        return sum(step.exponent > 0 for step in self.steps) == 1
 
 
 def estimate(
@@ -117,16 +140,13 @@ def estimate(
     tolerance = positive(tolerance, "tolerance", or_zero=True)
     samples = _DEFAULT_SAMPLES[method] if samples is None else whole(samples, "samples")
     confidence, seed, executor, progress = settings
-    circuit, chances = word_circuit(structure), independent_chances(structure.groups, chances)
+    variables = _Variables(word_circuit(structure), independent_chances(structure.groups, chances))
     with Workers(executor, progress, "Sampling", threaded=True) as workers:
-        model = _Model.of(circuit, chances, holding=True)
         if method == "plain":
+            model = variables.model(variables.circuit, variables.circuit)
             failure, used = _plain(model, workers, samples, tolerance, confidence, seed)
         else:
-            if not (steps := _plan(model, stream(seed, 1))) and model.held.any():
-                model = _Model.of(circuit, chances, holding=False)
-                steps = _plan(model, stream(seed, 1))
-            failure, used = _splitting(model, steps, workers, samples, tolerance, confidence, seed)
+            failure, used = _splitting(_plans(variables, seed), workers, samples, tolerance, confidence, seed)
     return Sampled(failure, measure, method, used, seed)
 
 
@@ -159,37 +179,56 @@ def _count_failures(model: _Model, seed: int, number: int, samples: int) -> int:
 
 
 def _splitting(
-    model: _Model, steps: list[_Step], workers: Workers, samples: int, tolerance: float, confidence: float, seed: int
+    plans: list[_Plan], workers: Workers, samples: int, tolerance: float, confidence: float, seed: int
 ) -> tuple[Estimate, int]:
     """Average independent populations. Their steps come from a pilot that is not counted, so there is no bias."""
-    if not steps:
+    if not plans:
         return Estimate(0.0, 0.0, 0.0, 0.0, confidence), 0
     most = max(_FEWEST_POPULATIONS, math.ceil(samples / _POPULATION))
-    if sum(step.exponent > 0 for step in steps) == 1:
+    if len(plans) == 1 and plans[0].is_direct:
         # Failure is not rare, and plain sampling has an exact interval.
-        return _plain(model, workers, most * _POPULATION, tolerance, confidence, seed)
-    results: list[tuple[float, int]] = []
+        return _plain(plans[0].model, workers, most * _POPULATION, tolerance, confidence, seed)
+    results: list[list[tuple[float, int]]] = []
     wanted = _FEWEST_POPULATIONS if tolerance else most
     while len(results) < wanted:
-        arguments = [(model, steps, seed, number) for number in range(len(results), wanted)]
-        results += workers.map(_split, arguments, wanted)
-        found = _combined(results, confidence)
+        arguments = [(plans, seed, number) for number in range(len(results), wanted)]
+        results += workers.map(_split_each, arguments, wanted)
+        found = intervals.total([_combined(own, confidence) for own in zip(*results, strict=True)])
         if found.standard_error >= tolerance * found.value:
             excess = found.standard_error / (tolerance * found.value) if tolerance * found.value else math.inf
             wanted = math.ceil(min(most, 1.1 * wanted * excess * excess))
     return found, len(results) * _POPULATION
 
 
-def _plan(model: _Model, rng: np.random.Generator) -> list[_Step]:
-    """Choose steps that each keep a fair share of the states. There are none if no first state is failed."""
+def _plans(variables: _Variables, seed: int) -> list[_Plan]:
+    """Plan for disjoint sets of failures that together are all of them. There is no plan if nothing can fail."""
+    circuit = variables.circuit
+    whole = _plan(variables.model(circuit, circuit), stream(seed, 1), _RAREST)
+    if whole is None and variables.held:
+        variables.held = set()
+        return _plans(variables, seed)
+    if whole is None:
+        return []
+    if not whole.is_direct and (parts := simple_and_other_failures(circuit)):
+        simple, others = parts
+        first = _plan(variables.model(simple, simple), stream(seed, 3), max(whole.probability * _NEGLIGIBLE, _RAREST))
+        if first and first.probability:
+            return [first, whole._replace(model=variables.model(others, circuit))] if whole.probability else [first]
+    if not whole.probability:
+        raise LimitError(f"the probability of failure is under {_RAREST}, which floats cannot estimate")
+    return [whole]
+
+
+def _plan(model: _Model, rng: np.random.Generator, floor: float) -> _Plan | None:
+    """Choose steps that each keep a fair share of the states, giving up below `floor`. None if no state is failed."""
     program, population = model.envelope.load(), _population(model, _BLOCKS // 2, rng)
     size = _POPULATION // 2
     population.thin(model.failing(0))
-    if not population.mark_failed(program):
-        return []
+    if not (probability := population.mark_failed(program) / size):
+        return None
     population.refill()
     steps = [_Step(0.0, 2)] if model.held.any() else []
-    exponent, stride, groups, logarithm = 0.0, 1.0, 2, 0.0
+    exponent, stride, groups = 0.0, 1.0, 2
     while exponent < 1:
         stride = min(stride, 1 - exponent)
         trial = population.copy()
@@ -199,20 +238,25 @@ def _plan(model: _Model, rng: np.random.Generator) -> list[_Step]:
             stride *= max(0.25, math.log(_SURVIVING) / math.log(share)) if share else 0.5
             continue
         population, exponent = trial, 1.0 if stride == 1 - exponent else exponent + stride
-        if (logarithm := logarithm + math.log10(share)) < -290:
-            raise LimitError("the probability of failure is under 1e-290, which floats cannot estimate")
+        if (probability := probability * share) < floor:
+            return _Plan(model, [], 0.0)
         population.refill()
         while (kept := population.stir(program, model.failing(exponent), groups)) < 0.6 and groups < _MOST_GROUPS:
             groups *= 2
         steps.append(_Step(exponent, min(groups, len(model.q))))
         groups = max(2, groups // 2) if kept > 0.8 else groups
         stride *= min(2.0, math.log(_SURVIVING) / math.log(share)) if share < 1 else 2
-    return steps
+    return _Plan(model, steps, probability)
 
 
-def _split(model: _Model, steps: list[_Step], seed: int, number: int) -> tuple[float, int]:
+def _split_each(plans: list[_Plan], seed: int, number: int) -> list[tuple[float, int]]:
+    rng = stream(seed, 2, number)
+    return [_split(model, steps, rng) for model, steps, _ in plans]
+
+
+def _split(model: _Model, steps: list[_Step], rng: np.random.Generator) -> tuple[float, int]:
     """Return one population's estimate for the envelope, and in how many of its last states the system is failed."""
-    program, population = model.envelope.load(), _population(model, _BLOCKS, stream(seed, 2, number))
+    program, population = model.envelope.load(), _population(model, _BLOCKS, rng)
     population.thin(model.failing(0))
     probability, reached = 1.0, 0.0
     for exponent, groups in steps:
@@ -226,7 +270,7 @@ def _split(model: _Model, steps: list[_Step], seed: int, number: int) -> tuple[f
     return probability, population.mark_failed(model.system.load())
 
 
-def _combined(results: list[tuple[float, int]], confidence: float) -> Estimate:
+def _combined(results: Sequence[tuple[float, int]], confidence: float) -> Estimate:
     envelopes, hits = np.array(results).T
     found = intervals.mean(envelopes * hits / _POPULATION, confidence)
     lower, upper = max(found.lower, 0.0), min(found.upper, 1.0) if envelopes.any() else 1.0

@@ -7,35 +7,22 @@ import sys
 import time
 from fractions import Fraction
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import lpm
 from lpm._kernel._diagram import Cancelled
 from lpm.diagram import attempt, race
-from lpm.diagram.circuit import Kind
 from lpm.diagram.lowering import lower
 from lpm.diagram.modules import make_modules
 from lpm.diagram.part import Part
 from lpm.diagram.simplify import apply_context, bundle_inputs, factor_gates, merge_gates, simplify
 from lpm.logic.terms import all_of, any_of, element, element_names, fold
 from tests import enumeration
+from tests.circuits import truth_table
 from tests.enumeration import term, value
 from tests.shared_data import shared_cases, shared_json, shared_path
 from tests.strategies import NAMES, chances, formulas, randoms
-
-
-def truth_table(circuit):
-    """Evaluate a circuit in all states of the eight names at once."""
-    columns = []
-    for kind, inputs, detail in circuit.gates:
-        count = sum(columns[wire >> 1] ^ (wire & 1) for wire in inputs) + np.zeros(256, dtype=int)
-        if kind is Kind.ELEMENT:
-            columns.append(np.arange(256) >> (7 - NAMES.index(detail)) & 1)
-        else:
-            columns.append((count % 2 if kind is Kind.XOR else count >= (detail or len(inputs))).astype(int))
-    return (columns[circuit.root >> 1] ^ (circuit.root & 1)).tolist()
 
 
 def tree_with_repeats(rng, depth=4):

@@ -1,11 +1,19 @@
 import math
 import random
+from unittest import mock
 
+import numpy as np
 import pytest
 import sympy
+from hypothesis import given
 
 import lpm
+from lpm.diagram.lowering import lower
+from lpm.simulation import envelope
+from tests import enumeration
+from tests.circuits import truth_table
 from tests.simulation.models import BRIDGE, KINDS, covers, grid
+from tests.strategies import NAMES, formulas
 
 
 @pytest.mark.parametrize("method", ["plain", "splitting"])
@@ -64,6 +72,35 @@ def test_rare_failures_of_likely_events_and_under_negation():
         found = system.estimate(seed=2, tolerance=0.03, confidence=0.999)
         assert covers(found.failure, system.unreliability())
         assert found.relative_error < 0.03
+
+
+MANY = f"at_least(45, {', '.join(f'e{i}' for i in range(70))})"
+
+
+@pytest.mark.parametrize(
+    ("text", "q", "of_x"),
+    [
+        (f"x & {MANY}", 0.04, 1e-11),
+        (f"x & {MANY}", 0.05, 3e-16),
+        (f"e0 | ((x | e1) & {MANY})", 0.04, 1e-10),
+        (f"x & ({' | '.join(' & '.join(f'e{i}_{j}' for j in range(10)) for i in range(8))})", 3e-4, 1e-18),
+    ],
+    ids=["series", "comparable", "shared", "trains"],
+)
+def test_a_tiny_cut_is_not_lost_behind_a_highly_redundant_part(text, q, of_x):
+    system = lpm.System(text).assign(q=q).assign(q={"x": of_x})
+    found = system.estimate(samples=1, confidence=0.999, seed=0)
+    assert covers(found.failure, system.unreliability())
+    assert found.relative_error < 0.1
+
+
+@given(formulas(gates=9))
+def test_simple_and_other_failures_are_disjoint_and_complete(formula):
+    circuit = lower(enumeration.term(formula))
+    with mock.patch.object(envelope, "_MANY_CUTS", 1):
+        parts = envelope.simple_and_other_failures(circuit) or [circuit]
+    failures = sum(1 - np.array(truth_table(part)) for part in parts)
+    assert failures.tolist() == [not enumeration.value(formula, state) for state in enumeration.states(NAMES)]
 
 
 def test_a_failure_that_the_envelope_hides_keeps_an_honest_interval():
