@@ -16,9 +16,12 @@ from lpm._kernel.table import Table
 from lpm.diagram.diagram import Diagram, Module
 from lpm.errors import LimitError
 from lpm.measures.dense import DenseExpansion
+from lpm.measures.univariate import Univariate, UnivariateExpansion
 from lpm.numeric import Chance
 
 _FLOAT_DEGREE = 300
+_HIGH_DEGREE = 1000
+"""From here on, an array of coefficients is quicker than one integer that holds them all."""
 
 _Packed: TypeAlias = dict[int, Any]
 """A polynomial. A key holds exponents, and a whole value holds the coefficients of all powers of one more symbol."""
@@ -52,11 +55,18 @@ class Expanded:
 
     def polynomial(self, works: bool = True) -> Any:
         """Return the probability of working, or of failing, as an element of `ring`."""
+        if self.ring.ngens == 1 and self.ring.domain.is_ZZ and self.degrees[0] >= _HIGH_DEGREE:
+            arrays = {weight: Chance(*map(Univariate.of, weight)) for weight in set(self.weights)}
+            found = self._of_system([arrays[weight] for weight in self.weights])[not works]
+            return found.in_ring() if isinstance(found, Univariate) else found
+        return self._of_system(self.weights)[not works]
+
+    def _of_system(self, weights: Sequence[Chance]) -> Chance:
         # Each signal has one reader, which takes it, so a deep nest of modules holds only a few polynomials at a time.
-        signals = dict(enumerate(self.weights))
+        signals = dict(enumerate(weights))
         for signal, module in enumerate(self.diagram.modules, len(signals)):
             signals[signal] = self._of_module(module, [signals.pop(each) for each in module.inputs])
-        return signals[signal][not works]
+        return signals[signal]
 
     def _of_module(self, module: Module, inputs: list[Chance]) -> Chance:
         exact = self.ring.domain.is_Exact
@@ -66,11 +76,15 @@ class Expanded:
                 sides = [side**times for side, times in Counter(sides).items()]
             product = reduce(mul, sides)
             return Chance(product, 1 - product) if module.shape == "series" else Chance(1 - product, product)
-        cells = math.prod(degree + 1 for degree in _degrees(inputs, self.ring.ngens))
-        arithmetic = DenseExpansion if DenseExpansion.suits(self.ring, inputs, cells) else _PackedExpansion
-        expansion = arithmetic(self.ring, inputs)
+        expansion = self._arithmetic(inputs)(self.ring, inputs)
         p = _fold(module.table, True, expansion)
         return Chance(p, 1 - p if exact else _fold(module.table, False, expansion))
+
+    def _arithmetic(self, inputs: list[Chance]) -> Any:
+        if inputs and isinstance(inputs[0].p, Univariate):
+            return UnivariateExpansion
+        cells = math.prod(degree + 1 for degree in _degrees(inputs, self.ring.ngens))
+        return DenseExpansion if DenseExpansion.suits(self.ring, inputs, cells) else _PackedExpansion
 
 
 class _PackedExpansion:

@@ -63,13 +63,14 @@ const char *const {prefix}_elements[] = {{{names}0}};
 /* p and q hold the elements' probabilities of working and of failing, in the order above. One of them may be null.
    Give q to keep the digits of a small probability of failing. */
 static double {prefix}_chance(const double *p, const double *q, int of_working) {{
-#define P(i) (p ? p[i] : 1 - q[i])
-#define Q(i) (q ? q[i] : 1 - p[i])
+    double P[{count} + 1], Q[{count} + 1];
+    for (int i = 0; i < {count}; ++i) {{
+        P[i] = p ? p[i] : 1 - q[i];
+        Q[i] = q ? q[i] : 1 - p[i];
+    }}
 {body}
-    (void)p, (void)q;
+    (void)P, (void)Q;
     return of_working ? {works} : {fails};
-#undef P
-#undef Q
 }}
 
 double {prefix}_reliability(const double *p, const double *q) {{ return {prefix}_chance(p, q, 1); }}
@@ -89,7 +90,7 @@ def c_source(structure: Structure, prefix: str) -> str:
     """Return a C file with the functions `PREFIX_reliability` and `PREFIX_unreliability`."""
     if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", prefix):
         raise ModelError(f"the prefix of C functions is a letter followed by letters, digits and _, not {prefix!r}")
-    program = _Program(structure, lambda index: Chance(f"P({index})", f"Q({index})"))
+    program = _Program(structure, lambda index: Chance(f"P[{index}]", f"Q[{index}]"))
     body = "\n".join(f"    const double {name} = {value};" for name, value in program.needed())
     names = "".join(f"\n    {_c_string(name)}," for name in structure.elements) + "\n    "
     works, fails = program.result

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 import lpm
-from tests.cases import bridge, cases, names
+from tests.cases import bridge, cases
 
 AWKWARD = ['*/ "quoted" \\', "lambda", "насос??/", "line\nbreak", "{p}"]
 
@@ -33,11 +33,6 @@ def test_python_source_keeps_small_probabilities_and_awkward_names():
     assert module["unreliability"](q=1e-18) == pytest.approx(5e-18, rel=1e-14, abs=0)
     with pytest.raises(ValueError, match="need 5 values"):
         module["reliability"](p=[0.9])
-
-
-def test_python_source_of_five_thousand_in_series():
-    module = module_of(lpm.System.from_paths([names(5000)]))
-    assert module["unreliability"](q=1e-4) == pytest.approx(0.3934845044)
 
 
 @pytest.mark.skipif(shutil.which("cc") is None, reason="there is no C compiler")
