@@ -104,6 +104,8 @@ def derivation(structure: Structure, origin: object, order: Order) -> Derivation
     for term in (*written.equations.values(), written.criterion):
         _require_short(fold([term], lambda _, args: sum(args) or 1)[term] // _NAMES_PER_LINE, "lines in one formula")
     first = "The equations and the criterion" if written.equations else "The criterion"
+    if isinstance(origin, FaultTree):
+        first = "The fault tree turned round: each name is true when its event does NOT occur"
     steps = [Step("equations", first, dict(written.equations), written.criterion), *_resolution(written, names)]
     steps.append(Step("paths", "The minimal paths" if structure.is_monotone else "The prime implicants", {}, paths))
     expansions, products = _orthogonalisation(structure, paths, order, names)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Container, Iterable
 from typing import Any
 
 import sympy
@@ -15,6 +16,10 @@ _ESCAPES = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
+    # In TeX's default font encoding, these would print as other signs.
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
 }
 _SIGNS = {Op.AND: r" \, ", Op.OR: r" \lor ", Op.XOR: r" \oplus "}
 
@@ -28,7 +33,7 @@ def name_latex(name: str) -> str:
     """Write a name for math mode: x12 and y_12 as a letter with an index, and anything else as text."""
     if match := re.fullmatch(r"([A-Za-z])(?:_?([0-9]+))?", name):
         return f"{match[1]}_{{{match[2]}}}" if match[2] else name
-    return name if re.fullmatch(r"[0-9]+", name) else rf"\text{{{text_latex(name)}}}"
+    return name if re.fullmatch(r"[0-9]+", name) else _as_text(name)
 
 
 def event_latex(name: str) -> str:
@@ -38,11 +43,20 @@ def event_latex(name: str) -> str:
     return f"x_{{{name}}}" if re.fullmatch(r"[0-9]+", name) else name_latex(name)
 
 
-def expression_latex(expression: Any) -> str:
-    """Write a SymPy expression. Symbols other than p_NAME and q_NAME are the caller's, and are left to SymPy."""
-    own = [symbol for symbol in expression.free_symbols if re.match(r"[pq]_[^{]", str(symbol))]
-    names = {symbol: f"{symbol.name[0]}_{{{name_latex(symbol.name[2:])}}}" for symbol in own}
-    return sympy.latex(expression, symbol_names=names)
+def expression_latex(expression: Any, callers: Container[Any] = ()) -> str:
+    """Write a SymPy expression. The NAME in p_NAME and q_NAME is text, unless the symbol is one of the `callers`."""
+    names = {
+        symbol: (match[1], match[2] or match[3])
+        for symbol in expression.free_symbols
+        if symbol not in callers and (match := re.fullmatch(r"([pq])_(?:\{(.+)\}|(.+))", symbol.name, re.DOTALL))
+    }
+    # Where x1 and x_1 would look alike, both are shown as they are spelled.
+    looks = Counter(map(name_latex, {name for _, name in names.values()}))
+    written = {
+        symbol: f"{letter}_{{{name_latex(name) if looks[name_latex(name)] == 1 else _as_text(name)}}}"
+        for symbol, (letter, name) in names.items()
+    }
+    return sympy.latex(expression, symbol_names=written)
 
 
 def term_latex(term: Term) -> str:
@@ -62,7 +76,7 @@ def term_latex(term: Term) -> str:
             )
         if part.op is Op.AT_LEAST:
             return rf"\operatorname{{atleast}}_{{{part.detail}}}\left({', '.join(args)}\right)"
-        return rf"\text{{{text_latex(repr(part))}}}"
+        return _as_text(repr(part))
 
     return fold([term], write)[term]
 
@@ -70,3 +84,7 @@ def term_latex(term: Term) -> str:
 def aligned(lines: Iterable[tuple[str, str]]) -> str:
     """Set equations, each given as its two sides, one below another."""
     return "\\begin{aligned}\n" + " \\\\\n".join(f"{left} &= {right}" for left, right in lines) + "\n\\end{aligned}"
+
+
+def _as_text(name: str) -> str:
+    return rf"\text{{{text_latex(name)}}}"

@@ -24,7 +24,7 @@ from lpm.measures.factored import NAMED_FORM, Factored, symbol_count, too_large
 from lpm.measures.weights import weigh
 from lpm.numeric import Chance
 from lpm.symbolic.latex import aligned, expression_latex
-from lpm.symbolic.symbols import symbolic_chances
+from lpm.symbolic.symbols import callers_symbols, symbolic_chances
 
 Order = Iterable[Term | str] | None
 
@@ -46,10 +46,13 @@ class NamedPolynomial:
 
     definitions: tuple[tuple[Any, Any], ...]
     result: Any
+    _callers: frozenset[Any] = frozenset()
 
     def to_latex(self) -> str:
         """Return the definitions and the result as one `aligned` environment."""
-        return aligned((expression_latex(name), expression_latex(value)) for name, value in self._lines())
+        return aligned(
+            (expression_latex(name), expression_latex(value, self._callers)) for name, value in self._lines()
+        )
 
     def _lines(self) -> list[tuple[Any, Any]]:
         return [*self.definitions, (sympy.Symbol("R"), self.result)]
@@ -194,10 +197,11 @@ def _named(request: _Request) -> _Plan:
 
     def write() -> NamedPolynomial:
         require_few_nodes(diagram, "a formula with named results")
-        taken = {str(symbol) for weight in set(weights) for side in weight for symbol in side.free_symbols}
+        callers = callers_symbols(request.structure, (side for weight in set(weights) for side in weight))
+        taken = set(map(str, callers))
         names = (sympy.Symbol(f"T_{number}") for number in count(1) if f"T_{number}" not in taken)
         definitions, result = Factored(plain_blocks(diagram), weights).definitions(names, _LONGEST_UNNAMED)
-        return NamedPolynomial(tuple(definitions), result)
+        return NamedPolynomial(tuple(definitions), result, callers)
 
     # A node writes its test and its branch on both sides; a group's cases repeat in each of its nodes.
     longest = max((symbol_count(side) for weight in set(weights) for side in weight), default=0)

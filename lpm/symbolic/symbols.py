@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -24,11 +25,15 @@ def own_symbols(structure: Structure) -> Mapping[str, Symbols]:
     """Return p_NAME and q_NAME for every element."""
 
     def make() -> Mapping[str, Symbols]:
-        return MappingProxyType(
-            {name: Symbols(sympy.Symbol(f"p_{name}"), sympy.Symbol(f"q_{name}")) for name in structure.elements}
-        )
+        return MappingProxyType({name: _symbols_of(name) for name in structure.elements})
 
     return structure.cached("symbols", make)
+
+
+def callers_symbols(structure: Structure, formulas: Iterable[Any]) -> frozenset[Any]:
+    """Return the symbols in formulas that are not the elements' own."""
+    own = {symbol for pair in own_symbols(structure).values() for symbol in pair}
+    return frozenset(symbol for formula in formulas for symbol in formula.free_symbols) - own
 
 
 def symbolic_chances(structure: Structure, symbols: object = None, use_q: bool = False) -> dict[str, Chance]:
@@ -36,6 +41,11 @@ def symbolic_chances(structure: Structure, symbols: object = None, use_q: bool =
 
     `symbols` is one choice for all elements or a mapping for some. A choice is an expression for p, or a pair (p, q).
     """
+    if isinstance(symbols, list | tuple) and _looks_like_one_each(symbols, len(structure.elements), use_q):
+        raise ModelError(
+            "symbols= takes one symbol for all elements, a pair (p, q) for all with use_q=True, or a mapping by name; "
+            "for one each write dict(zip(system.elements, symbols))"
+        )
     chosen = {} if symbols is None else by_name(symbols, structure.elements, "symbols")
     chances = {}
     for name, own in own_symbols(structure).items():
@@ -48,6 +58,16 @@ def symbolic_chances(structure: Structure, symbols: object = None, use_q: bool =
         else:
             raise ModelError(f"use_q=True needs a symbol for the q of {name!r} too; give symbols= a pair (p, q)")
     return chances
+
+
+def _symbols_of(name: str) -> Symbols:
+    # Without braces, the symbol of a link 1-2 would print as the difference p_1-2.
+    index = name if re.fullmatch(r"\w+", name) else f"{{{name}}}"
+    return Symbols(sympy.Symbol(f"p_{index}"), sympy.Symbol(f"q_{index}"))
+
+
+def _looks_like_one_each(symbols: list[Any] | tuple[Any, ...], elements: int, use_q: bool) -> bool:
+    return isinstance(symbols, list) or len(symbols) != 2 or (elements == 2 and not use_q)
 
 
 def _expression(given: object, name: str) -> Any:

@@ -26,6 +26,8 @@ class Formulas(Base):
     def symbols(self) -> Mapping[str, Symbols]:
         """The SymPy symbols of every element, as `.p` and `.q`. They carry no assumptions.
 
+        A name that is not one word stands in braces, so that `p_{1-2}` does not read as a difference.
+
         >>> import lpm
         >>> lpm.System("pump & valve").symbols["pump"]
         Symbols(p=p_pump, q=q_pump)
@@ -181,13 +183,15 @@ class Formulas(Base):
 
         >>> import lpm
         >>> print(lpm.System('x1 & "pump #2"').to_latex())
-        p_{\\text{pump \\#2}} p_{x_{1}}
+        p_{x_{1}} p_{\\text{pump \\#2}}
         """
         from lpm.symbolic.latex import expression_latex
+        from lpm.symbolic.symbols import callers_symbols
 
         if form == "named":
             return self.named_polynomial(order=order, symbols=symbols, use_q=use_q).to_latex()
-        return expression_latex(self.polynomial(form, order=order, symbols=symbols, use_q=use_q))
+        formula = self.polynomial(form, order=order, symbols=symbols, use_q=use_q)
+        return expression_latex(formula, callers_symbols(self._structure, [formula]))
 
     def to_numpy(self, measure: str = "reliability") -> ArrayFunction:
         """Return "reliability" or "unreliability" as a fast function of `p=` or `q=`, with a row for each element.

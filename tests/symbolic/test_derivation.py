@@ -84,7 +84,9 @@ def test_networks_and_their_schemes():
 def test_a_fault_tree_starts_from_its_gates():
     a, b, c = lpm.elements("a b c")
     system = lpm.System._of(a & (b | c), origin=FaultTree({"top": a & (b | c), "pumps": b | c}, "top"))
-    assert str(check(system)[0].equations["top"]) == "a & pumps"
+    first = check(system)[0]
+    assert str(first.equations["top"]) == "a & pumps"
+    assert "does NOT occur" in first.title
 
 
 def test_the_order_decides_the_first_expansion():

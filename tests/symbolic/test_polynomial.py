@@ -164,6 +164,15 @@ def test_names_with_another_meaning_stay_names():
         assert sympy.lambdify(list(formula.free_symbols), formula)(*[0.9] * 5) == pytest.approx(0.59049)
 
 
+def test_a_name_that_is_not_one_word_prints_in_braces():
+    assert str(lpm.System.from_paths([["1-2", "a", "{a}"]]).polynomial()) == "p_a*p_{1-2}*p_{{a}}"
+
+
+def test_a_symbol_for_each_of_two_elements_is_not_taken_for_a_pair():
+    with pytest.raises(lpm.ModelError, match="for one each"):
+        lpm.System("a | b").polynomial(symbols=sympy.symbols("x y"))
+
+
 def test_intermediate_names_avoid_the_callers_symbols():
     own = sympy.Symbol("T_1")
     system = lpm.System("at_least(2, a, b, c, d)")
@@ -191,6 +200,7 @@ def test_constants(text, constant):
         ({"order": "x1"}, "must be a list"),
         ({"symbols": "p"}, "sympy.Symbol"),
         ({"symbols": {"y": P}}, "'y'"),
+        ({"symbols": sympy.symbols("a:e")}, "for one each"),
         ({"symbols": P, "use_q": True}, "a pair"),
         ({"form": "grouped", "order": ["x1"]}, "no order="),
     ],
