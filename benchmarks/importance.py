@@ -1,8 +1,10 @@
 """Minimal cuts counted and importance on the Aralia trees, beside SCRAM: `python -m benchmarks.importance`.
 
 Both run from the file to the answer on one thread, and times are CPU seconds. SCRAM must list every cut set to rank
-events, so it is given `--patience` seconds for each tree. Every measure that it reports is compared with ours.
-The time of its analysis alone comes from its own report, and is by the wall clock.
+events, so it is given `--patience` seconds for each tree. Where that is too little, it runs again with its cut sets cut
+off at a low order, and ranks only the events in those; its values are still exact, but its time is not counted.
+Every measure that it reports is compared with ours. The time of its analysis alone comes from its own report, and is
+by the wall clock.
 """
 
 from __future__ import annotations
@@ -13,7 +15,7 @@ import resource
 import subprocess
 import time
 from collections import deque
-from itertools import chain
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +28,12 @@ OURS = {"MIF": "birnbaum", "CIF": "criticality", "DIF": "diagnosis", "RAW": "raw
 SCRAM_ORDER = 20
 """SCRAM drops longer cut sets."""
 SCRAM_MEMORY = 3 * 2**30
+SCRAM_RATE = 1_000_000
+"""More cut sets than SCRAM writes in a second."""
+FEW_CUTS = 20_000
+LONG_PATIENCE = 600
+LONG_TREES = ("das9209", "das9701")
+"""SCRAM needs minutes for these even at their lowest order."""
 
 
 class Report(NamedTuple):
@@ -44,14 +52,14 @@ def ours(path: Path) -> tuple[Report, lpm.System]:
     return Report(time.process_time() - start, time.process_time() - loaded, cuts, table), system
 
 
-def scram(path: Path, patience: int) -> Report | None:
+def scram(path: Path, patience: int, order: int = SCRAM_ORDER) -> Report | None:
     """Return SCRAM's report, or None if it runs out of time or memory."""
 
     def limit() -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (patience, patience))
         resource.setrlimit(resource.RLIMIT_AS, (SCRAM_MEMORY, SCRAM_MEMORY))
 
-    command = ["scram", "--bdd", "--probability", "true", "--importance", "true", str(path)]
+    command = ["scram", "--bdd", "--probability", "true", "--importance", "true", "-l", str(order), str(path)]
     before = children_seconds()
     with subprocess.Popen(command, preexec_fn=limit, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         # The list of cut sets between the two ends of the report may take gigabytes.
@@ -82,34 +90,50 @@ def disagreements(own: Report, peer: Report) -> list[str]:
     ]
 
 
+def low_order(counts: dict[int, int]) -> int:
+    """Return the highest order up to which the cuts are few, or else the lowest that has any."""
+    totals = zip(counts, accumulate(counts.values()), strict=True)
+    return max((order for order, total in totals if total <= FEW_CUTS), default=min(counts))
+
+
+def fullest_report(path: Path, counts: dict[int, int], patience: int) -> tuple[Report | None, int]:
+    """Return SCRAM's report and its limit on the order, which is low if it cannot list all cut sets in time."""
+    listed = sum(count for order, count in counts.items() if order <= SCRAM_ORDER)
+    if listed <= SCRAM_RATE * patience and (report := scram(path, patience)):
+        return report, SCRAM_ORDER
+    return scram(path, LONG_PATIENCE, low_order(counts)), low_order(counts)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("trees", nargs="*", help="names of trees; by default all but nus9601")
-    parser.add_argument("--patience", type=int, default=2, help="CPU seconds for SCRAM on each tree")
+    parser.add_argument("trees", nargs="*", help="names of trees; by default all but nus9601 and the long ones")
+    parser.add_argument("--long", action="store_true", help=f"add {LONG_TREES}, on which SCRAM needs minutes")
+    parser.add_argument("--patience", type=int, default=2, help="CPU seconds for SCRAM to list all cuts of a tree")
     arguments = parser.parse_args()
-    folder = SHARED / "data" / "aralia"
-    names = arguments.trees or sorted(path.stem for path in folder.glob("*.xml") if path.stem != "nus9601")
-    print(
-        "| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Values compared | Differing |", "|---" * 7 + "|", sep="\n"
-    )
-    everything, both, notes = 0.0, [], []
+    folder, left_out = SHARED / "data" / "aralia", {"nus9601"} if arguments.long else {"nus9601", *LONG_TREES}
+    names = arguments.trees or sorted({path.stem for path in folder.glob("*.xml")} - left_out)
+    print("| Tree | Minimal cuts | lpm | SCRAM | Its analysis | Up to order | Values compared | Differing |")
+    print("|---" * 8 + "|")
+    everything, both, compared, notes = 0.0, [], 0, []
     for name in names:
         with lpm.resources(threads=1):
             own, system = ours(folder / f"{name}.xml")
         everything += own.seconds
-        cells = "- | - | - | -"
-        if peer := scram(folder / f"{name}.xml", arguments.patience):
-            differing = disagreements(own, peer)
-            if peer.cuts != (short := system.minimal_cuts().up_to_order(SCRAM_ORDER).count()):
-                differing.append(f"{short} cuts up to order {SCRAM_ORDER}, SCRAM {peer.cuts}")
+        cuts, cells = system.minimal_cuts(), "- | - | - | - | -"
+        peer, order = fullest_report(folder / f"{name}.xml", cuts.count_by_order(), arguments.patience)
+        if peer:
+            differing, values = disagreements(own, peer), sum(map(len, peer.table.values()))
+            if peer.cuts != (short := cuts.up_to_order(order).count()):
+                differing.append(f"{short} cuts up to order {order}, SCRAM {peer.cuts}")
             notes += [f"{name}: {note}" for note in differing[:3]]
-            both.append((own.seconds, peer.seconds, own.analysis, peer.analysis))
-            cells = (
-                f"{peer.seconds:.2f} | {peer.analysis:.2f} | {sum(map(len, peer.table.values()))} | {len(differing)}"
-            )
+            compared += values
+            if order == SCRAM_ORDER:
+                both.append((own.seconds, peer.seconds, own.analysis, peer.analysis))
+            cells = f"{peer.seconds:.2f} | {peer.analysis:.2f} | {order} | {values} | {len(differing)}"
         print(f"| {name} | {own.cuts:,} | {own.seconds:.2f} | {cells} |", flush=True)
     totals = [f"{sum(times[column] for times in both):.2f} s" for column in range(4)]
-    print(f"\nAll {len(names)} trees take {everything:.1f} s. On the {len(both)} that SCRAM finished:")
+    print(f"\nAll {len(names)} trees take {everything:.1f} s, and {compared:,} values were compared.")
+    print(f"On the {len(both)} whose cuts SCRAM listed up to order {SCRAM_ORDER}:")
     print("{} against {}, or without reading and writing {} against {}.".format(*totals), *notes, sep="\n")
 
 

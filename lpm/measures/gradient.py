@@ -28,17 +28,23 @@ from lpm.numeric import Chance, Kind, Number, as_kind
 
 CANCELLATION = 1e4
 """How many times smaller than its terms a sum of floats may be. That leaves it eleven of its sixteen digits."""
+_ROUNDINGS = 1e-9 * 2**53
+"""How many roundings add up to the ninth digit. Each variable may add one to a term, and cancelling magnifies them."""
 DIGITS = 360
 """With so many decimal places, what rounding leaves is below the smallest float."""
 
 
-def gradient(structure: Structure, chances: Mapping[str, Chance]) -> dict[str, Number]:
-    """Return dR/dp of every element, in the kind of number that the chances have."""
+def gradient(structure: Structure, chances: Mapping[str, Chance], *, final: bool = False) -> dict[str, Number]:
+    """Return dR/dp of every element, in the kind of number that the chances have.
+
+    Floats have digits to spare for a further subtraction, unless they are `final`.
+    """
     weights, diagram = weigh(structure, chances), structure.diagram
+    allowed = min(CANCELLATION * (10 if final else 1), _ROUNDINGS / max(len(diagram.variables), 1))
     if weights.kind is Kind.FLOAT:
-        return by_element(structure, _float_slopes(structure, chances, weights)[0].tolist(), 0.0)
+        return by_element(structure, _float_slopes(structure, chances, weights, allowed)[0].tolist(), 0.0)
     if weights.kind is Kind.ARRAY:
-        slopes = [each.reshape(weights.shape) for each in _float_slopes(structure, chances, weights).T]
+        slopes = [each.reshape(weights.shape) for each in _float_slopes(structure, chances, weights, allowed).T]
         return {name: np.zeros(weights.shape) + each for name, each in by_element(structure, slopes, 0.0).items()}
     if weights.kind is Kind.SYMBOLIC:
         from lpm.measures.expressions import symbolic_slopes
@@ -73,18 +79,20 @@ def case_of(chances: Mapping[str, Chance], shape: tuple[int, ...], index: int) -
     }
 
 
-def _float_slopes(structure: Structure, chances: Mapping[str, Chance], weights: Weights) -> NDArray[np.float64]:
-    """Return the derivatives by case and variable."""
+def _float_slopes(
+    structure: Structure, chances: Mapping[str, Chance], weights: Weights, allowed: float
+) -> NDArray[np.float64]:
+    """Return the derivatives by case and variable, each at most `allowed` times smaller than the terms of its sum."""
     diagram, table = structure.diagram, _table(weights)
     found = diagram.evaluator.slopes(table)
-    doubtful = np.flatnonzero(_cancelled(structure, found))
+    doubtful = np.flatnonzero(_cancelled(structure, found, allowed))
     if doubtful.size and not structure.groups:
         modules = [(module.table.nodes, module.table.root, module.inputs) for module in diagram.modules]
         try:
             found[doubtful] = precise_slopes(modules, table[doubtful], limits.memory_budget())
         except MemoryError:
             raise LimitError(limits.memory_message("the gradient in extended precision")) from None
-        doubtful = doubtful[_cancelled(structure, found[doubtful])]
+        doubtful = doubtful[_cancelled(structure, found[doubtful], allowed)]
     for index in doubtful.tolist():
         with long_decimals():
             working = {name: as_decimal(chance) for name, chance in case_of(chances, weights.shape, index).items()}
@@ -101,12 +109,12 @@ def _table(weights: Weights) -> NDArray[np.float64]:
     return table.reshape(math.prod(weights.shape), *table.shape[-2:])
 
 
-def _cancelled(structure: Structure, found: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _cancelled(structure: Structure, found: NDArray[np.float64], allowed: float) -> NDArray[np.bool_]:
     """Say for each case whether any element's derivative has lost too many digits."""
     if structure.groups:
         merged = _merged(structure.diagram, list(found.transpose(1, 0, 2)))
         found = np.stack(merged, axis=1) if merged else found
-    return np.asarray((found[..., 1] > CANCELLATION * np.abs(found[..., 0])).any(axis=1))
+    return np.asarray((found[..., 1] > allowed * np.abs(found[..., 0])).any(axis=1))
 
 
 def _merged(diagram: Diagram, slopes: list[Number]) -> list[Number]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lpm.diagram.structure import Structure
-from lpm.errors import ModelError, listing, suggestion
+from lpm.errors import ModelError, listing, suggestion, warn
 from lpm.logic.terms import collection
 from lpm.measures import conditions
 from lpm.measures.gradient import DIGITS, as_decimal, case_of, exact_gradient, gradient, long_decimals
@@ -44,6 +44,8 @@ _UNASKED_STEPS = 4_000_000
 _SMALL_DIAGRAM = 100_000
 UNDERFLOW = 1e-250
 """Below this, parts of a probability that still matter may have been rounded to zero."""
+_MAGNIFYING = 1e-50
+"""Dividing by a Q below this would bring a part that has underflowed well back into the range of floats."""
 
 
 def importance(
@@ -51,17 +53,40 @@ def importance(
 ) -> dict[str, Column]:
     """Return the measures by name, each by element.
 
-    By default `fussell_vesely` and `weight` are left out where they are not defined or would take long.
+    By default `fussell_vesely` is left out where it is undefined, and with a warning any measure that would take long.
     """
-    names, steps = (MEASURES, _UNASKED_STEPS) if measures is None else (_checked(measures), None)
+    if measures is not None:
+        return _columns(structure, chances, _checked(measures), None, shares)
+    names = [name for name in MEASURES if name != "fussell_vesely" or _has_cuts_that_decide(structure)]
+    columns = _columns(structure, chances, names, _UNASKED_STEPS, shares)
+    if costly := [name for name in names if name not in columns]:
+        warn(
+            f"the table leaves out {listing(costly)}, which may take long for a system of this size; "
+            f"ask by name with importance(measures={costly}), or name only the other measures to silence this"
+        )
+    return columns
+
+
+def _has_cuts_that_decide(structure: Structure) -> bool:
+    """Whether it is quickly known that the system has failed exactly when one of its cuts has."""
+    if structure.groups:
+        return False
+    return structure.is_plainly_monotone or (structure.diagram.size < _SMALL_DIAGRAM and structure.is_monotone)
+
+
+def _columns(
+    structure: Structure, chances: Mapping[str, Chance], names: Sequence[str], steps: int | None, shares: Shares = None
+) -> dict[str, Column]:
+    """Return those of the measures that take at most `steps` each, in Decimals where floats would underflow."""
     weights = weigh(structure, chances)
     kind = max(weights.kind, Kind.FRACTION)
     chances = {name: Chance(*(_as(side, kind, weights.shape) for side in chance)) for name, chance in chances.items()}
     failure = probability(structure, chances, works=False)
-    if kind not in (Kind.FLOAT, Kind.ARRAY) or np.all(failure > UNDERFLOW) or shares is not None:
-        return _Measures(structure, chances, kind, failure, steps, shares).columns(names)
+    plain = _Measures(structure, chances, kind, failure, steps, shares)
+    if shares is not None or not plain.underflows():
+        return plain.columns(names)
     if kind is Kind.ARRAY:
-        return _by_case(structure, chances, weights.shape, None if measures is None else names)
+        return _by_case(structure, chances, weights.shape, names, steps)
     with long_decimals():
         failure = decimal_failure(structure, chances)
     with long_decimals(DIGITS - min(failure.adjusted(), 0) * bool(failure)):
@@ -120,6 +145,14 @@ class _Measures:
                 continue
         return columns
 
+    def underflows(self) -> bool:
+        """Whether Q, or a part of it that a ratio would show, is too small for floats."""
+        if not self._is_rounded or np.all(self._failure > _MAGNIFYING):
+            return False
+        if np.any(self._failure <= UNDERFLOW):
+            return True
+        return any(np.any((q > 0) & (abs(q * self._slopes[name]) < 1e-300)) for name, q in self._q.items())
+
     def birnbaum(self) -> Column:
         return self._mean(self._slopes)
 
@@ -150,8 +183,6 @@ class _Measures:
 
     def fussell_vesely(self) -> Column:
         structure = self._structure
-        if self._steps is not None and (structure.groups or not self._is_known_monotone):
-            raise conditions.TooCostly
         structure.require_independent("fussell_vesely")
         if not structure.is_monotone:
             raise ModelError(
@@ -178,11 +209,6 @@ class _Measures:
     @property
     def _is_rounded(self) -> bool:
         return self._kind in (Kind.FLOAT, Kind.ARRAY)
-
-    @property
-    def _is_known_monotone(self) -> bool:
-        structure = self._structure
-        return structure.is_plainly_monotone or (structure.diagram.size < _SMALL_DIAGRAM and structure.is_monotone)
 
     @cached_property
     def _slopes(self) -> Column:
@@ -279,10 +305,10 @@ def _checked(measures: Iterable[str]) -> list[str]:
 
 
 def _by_case(
-    structure: Structure, chances: Mapping[str, Chance], shape: tuple[int, ...], measures: Iterable[str] | None
+    structure: Structure, chances: Mapping[str, Chance], shape: tuple[int, ...], names: Sequence[str], steps: int | None
 ) -> dict[str, Column]:
-    cases = [importance(structure, case_of(chances, shape, index), measures) for index in range(math.prod(shape))]
+    cases = [_columns(structure, case_of(chances, shape, index), names, steps) for index in range(math.prod(shape))]
     return {
         measure: {name: np.reshape([case[measure][name] for case in cases], shape) for name in structure.elements}
-        for measure in (cases[0] if cases else measures or MEASURES)
+        for measure in cases[0]
     }

@@ -34,7 +34,7 @@ class Sensitivity(Base):
         from lpm.measures.importance import mean
 
         chances, shares = self._point(p, q, t)
-        slopes = gradient(self._structure, chances)
+        slopes = gradient(self._structure, chances, final=True)
         return slopes if shares is None else {name: mean(slope, shares) for name, slope in slopes.items()}
 
     def importance(
@@ -50,8 +50,8 @@ class Sensitivity(Base):
         - `differential`: its share of the sum of all s; `differential_relative`: its share of the sum of all q s.
         - `weight`: the share of states in which it decides the outcome.
 
-        `measures` chooses columns. Without it, `fussell_vesely` and `weight` are left out where they are undefined or
-        costly, and `attrs["omitted"]` says so. A ratio 0/0 is NaN.
+        `measures` chooses columns. Without it, `fussell_vesely` is left out where it is undefined, and it or `weight`
+        with a warning where it is costly; `attrs["omitted"]` lists them. A ratio 0/0 is NaN.
 
         >>> import lpm
         >>> lpm.System("a & (b | c)").importance(q=0.1, measures=["birnbaum", "rrw"]).round(2)

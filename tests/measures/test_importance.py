@@ -133,10 +133,22 @@ def test_fussell_vesely_is_left_out_or_refused_where_it_has_no_meaning():
 
 def test_a_costly_measure_is_computed_when_asked_for_by_name():
     system = lpm.System(lpm.at_least(51, names(100)))
-    assert system.importance(q=0.5).attrs["omitted"] == ["fussell_vesely"]
+    with pytest.warns(lpm.ModelWarning, match=r"leaves out.*measures=\['fussell_vesely'\]"):
+        assert system.importance(q=0.5).attrs["omitted"] == ["fussell_vesely"]
     others_fail = sum(math.comb(99, k) for k in range(49, 100)) / 2**99
     found = system.importance(q=0.5, measures=["fussell_vesely"]).loc["x7", "fussell_vesely"]
     assert found == pytest.approx(0.5 * others_fail / 0.5397946187)
+
+
+@pytest.mark.parametrize("text", ["a & (b | c)", "a & (b | c | d)"])
+def test_ratios_survive_the_underflow_of_a_part_of_q(text):
+    system = lpm.System(text)
+    q = {name: 0.5 if name == "d" else 1e-200 for name in system.elements}
+    exact = system.importance(q={name: Fraction(value) for name, value in q.items()}).astype(float)
+    assert exact.loc["b", "criticality"] > 1e-201
+    assert system.importance(q=q).to_numpy() == pytest.approx(exact.to_numpy(), rel=1e-9, abs=0)
+    arrays = system.importance(q={name: np.array([0.1, value]) for name, value in q.items()})
+    assert arrays.loc["b", "criticality"][1] == pytest.approx(exact.loc["b", "criticality"], rel=1e-9, abs=0)
 
 
 def test_arrays_and_formulas_agree_with_floats():
