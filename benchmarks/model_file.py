@@ -12,7 +12,11 @@ SIZES = (10_000, 100_000)
 # A process of its own for each file, so that the peak of memory is that file's.
 _MEASURE = """
 import resource, sys, time, lpm, lpm.formats.model_file, lpm.network
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def peak():
+    try:  # On Linux ru_maxrss starts at the peak of the parent process, which would hide a small load.
+        return int(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1]) / 2**10
+    except OSError:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 before, start = peak(), time.process_time()
 model = lpm.load(sys.argv[1])
 loaded, memory = time.process_time(), peak() - before

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _LIVES = {"life": None, "failure_rate": "rate", "mttf": "mean", "mtbf": "mean"}
 _REPAIRS = {"repair": None, "repair_rate": "rate", "mttr": "mean"}
 """The keys that give a law, with the parameter of the exponential law that each shorthand stands for."""
+_SHORTHANDS = {"life": ("failure_rate", "mttf"), "repair": ("repair_rate", "mttr")}
 
 DATA_KEYS = ("p", "q", *_LIVES, *_REPAIRS)
 ELEMENT_KEYS = (*DATA_KEYS, "service")
@@ -85,7 +86,7 @@ def written_data(arguments: Mapping[str, Any]) -> dict[str, Any]:
         if key in ("p", "q"):
             keys[key] = written_numbers(value)
         elif (record := _written_record(value)).get("law") == "exponential":
-            keys["failure_rate" if key == "life" else "repair_rate"] = record["rate"]
+            keys |= _rate_or_mean(record["rate"], *_SHORTHANDS[key])
         else:
             keys[key] = record
     return keys
@@ -104,6 +105,15 @@ def read_common_cause(name: str, entry: Entry) -> CommonCause:
 def written_common_cause(group: CommonCause) -> dict[str, Any]:
     """Undo `read_common_cause`."""
     return {key: written_numbers(value) for key, value in group.parameters.items() if key != "name"}
+
+
+def _rate_or_mean(rate: Any, rate_key: str, mean_key: str) -> dict[str, Any]:
+    """Write mttr = 36 rather than repair_rate = 0.027777777777777776, if the mean gives the rate back exactly."""
+    if isinstance(rate, float) and rate > 0 and float(f"{rate:.12g}") != rate:
+        mean = float(f"{1 / rate:.12g}")
+        if 1 / mean == rate:
+            return {mean_key: mean}
+    return {rate_key: rate}
 
 
 def _law(entry: Entry, shorthand: str | None = None) -> Any:

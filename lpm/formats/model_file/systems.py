@@ -85,7 +85,10 @@ def _structure(document: Entry, top: str | None) -> System:
             document.fail(f"top={top!r} chooses a gate or an output, but a network has none")
         network = networks.read_network(document["network"])
         if "system" not in document:
-            document.fail('this data needs a system; add [system] with terminals = "all" or a list of nodes')
+            document.fail(
+                'this data needs a system; add [system] with terminals = "all" or a list of nodes, '
+                "or move the data to link_defaults and node_defaults in [network]"
+            )
         return networks.read_network_system(network, section.table([*networks.CRITERION_KEYS, *_EXTRAS]))
     if kind == "fault_tree":
         section.table(_EXTRAS)
@@ -159,8 +162,19 @@ def _with_data(system: System, document: Entry) -> System:
             entry.fail("say what the value means, as in { p = 0.9 } for working or { q = 0.1 } for failing")
         if own := data.read_data(entry.table(data.ELEMENT_KEYS)):
             given[name] = own
-    with document.get("elements", {}).blamed():
+    if "fault_tree" in document:
+        _doubt_small_p(given, document.source)
+    with document.get("elements" if "elements" in document else "defaults", {}).blamed():
         return system.assign(**data.by_keyword(given)) if given else system
+
+
+def _doubt_small_p(given: Mapping[str, Mapping[str, Any]], source: Source) -> None:
+    """Other fault-tree tools call the probability of an event p, and here that is q."""
+    if doubtful := [name for name, keys in given.items() if isinstance(p := keys.get("p"), float) and 0 < p < 0.5]:
+        source.note(
+            f"p is the probability of working, and is under 0.5 for {listing(doubtful)}; "
+            "the probability of a fault tree's event is q"
+        )
 
 
 def _own_elements(system: System) -> list[str]:

@@ -261,3 +261,18 @@ sections = st.recursive(
 @given(sections)
 def test_the_layout_is_toml(document):
     assert tomllib.loads(toml_text(document)) == document
+
+
+@pytest.mark.parametrize(
+    ("repair", "line"),
+    [
+        ({"mean": 36}, "mttr = 36.0"),
+        ({"mean": 49}, "mttr = 49.0"),
+        ({"rate": 0.03}, "repair_rate = 0.03"),
+        ({"rate": 0.1 + 0.2}, "repair_rate = 0.30000000000000004"),
+    ],
+)
+def test_an_exponential_law_is_saved_by_its_round_number(tmp_path, repair, line):
+    system = lpm.System("a | b").assign(life=lpm.Exponential(rate=1e-3), repair=lpm.Exponential(**repair))
+    lpm.save(system, tmp_path / "model.toml")
+    assert (tmp_path / "model.toml").read_text().splitlines()[-2:] == ["failure_rate = 0.001", line]
