@@ -85,6 +85,8 @@ def _dispatch(words: list[str]) -> None:
         print(f"lpm {lpm.__version__}")
     elif words[0] in COMMANDS:
         _run(words[0], words[1:])
+    elif words[0].startswith("-") or os.path.isfile(words[0]):
+        raise ModelError("the command comes first, as in: lpm analyze FILE; lpm --help lists the commands")
     else:
         hint = suggestion(words[0], COMMANDS) or "; lpm --help lists the commands"
         raise ModelError(f"{words[0]!r} is not a command{hint}")

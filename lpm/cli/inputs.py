@@ -11,6 +11,8 @@ from lpm import formats
 from lpm.cli import values
 from lpm.cli.progress import stage
 from lpm.errors import ModelError, listing, warn
+from lpm.formats.source import suffix_of
+from lpm.logic.terms import Op
 from lpm.system import System
 
 if TYPE_CHECKING:
@@ -83,6 +85,11 @@ def settings(arguments: Namespace) -> dict[str, Any]:
     return {**given(arguments, _SETTINGS), "columns": dict(arguments.column) if arguments.column else None}
 
 
+def model_file(arguments: Namespace) -> str | None:
+    """Return that one of the files which is a model file, and so may hold design options."""
+    return next((path for path in arguments.files if suffix_of(path) == ".toml"), None)
+
+
 def reading(arguments: Namespace) -> formats.Reading:
     """Read the files, and pass on the notes about how they were understood."""
     stage("reading")
@@ -103,11 +110,14 @@ def as_system(model: Any, arguments: Namespace) -> System:
     if is_many_state(model):
         raise ModelError(f"{arguments.files[0]} holds a many-state model, and this needs two states; see lpm states")
     if given(arguments, (*_CRITERION, *_NETWORK_DATA)) and is_network(network := network_behind(model)):
-        model = _criterion(with_network_data(network, arguments), arguments, model)
+        stated = criterion_of(model) if isinstance(model, System) else {}
+        model = _connected(with_network_data(network, arguments), stated | given(arguments, _CRITERION))
     elif is_network(model):
         model = model.all_terminal()
     else:
-        refuse(arguments, (*_CRITERION, *_NETWORK_DATA), "a network")
+        has_network = isinstance(model, System) and is_network(origin_of(model))
+        meant_for = "a network" + " whose file has no data or dependencies outside [network]" * has_network
+        refuse(arguments, (*_CRITERION, *_NETWORK_DATA), meant_for)
     found = model if isinstance(model, System) else System(model)
     everywhere, named = _element_data(arguments)
     return found.assign(**everywhere).assign(**named) if everywhere or named else found
@@ -123,7 +133,10 @@ def with_all_data(system: System) -> System:
     """Return the system, or say how to give the data that it lacks."""
     if missing := without_data(system):
         flags = "--link-p or --link-q" if is_network(system._origin) else "--p or --q"
-        raise ModelError(f"no probability is given for {listing(missing)}; pass {flags}, or add a table of data")
+        raise ModelError(
+            f"no probability is given for {listing(missing)}; pass {flags}, or add a table of data "
+            "(lpm check says which columns were read)"
+        )
     return system
 
 
@@ -135,6 +148,23 @@ def adjusted(model: Any, arguments: Namespace) -> Any:
     if given(arguments, ("p", "q", *_CRITERION)) or (given(arguments, _NETWORK_DATA) and not is_network(model)):
         return as_system(model, arguments)
     return with_network_data(model, arguments) if is_network(model) else model
+
+
+def origin_of(system: System) -> Any:
+    """Return the fault tree, network or other description that a system was made from, if it remembers one."""
+    return system._origin_without_causes or system._origin
+
+
+def criterion_of(system: System) -> dict[str, Any]:
+    """Return the terminals of a network's system, with its sources and its limit on hops if it has any."""
+    network, term = origin_of(system), system._without_common_causes().term
+    if not is_network(network) or term.op is not Op.PROCEDURE:
+        return {}
+    graph = term.detail
+    criterion = {"terminals": [network.nodes[number] for number in graph.targets]}
+    if graph.sources != graph.targets[:1]:
+        criterion["sources"] = [network.nodes[number] for number in graph.sources]
+    return criterion if graph.max_hops is None else {**criterion, "max_hops": graph.max_hops}
 
 
 def network_behind(model: Any) -> Any:
@@ -174,15 +204,10 @@ def given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
     return {flag: value for flag in flags if (value := getattr(arguments, flag, None)) is not None}
 
 
-def _criterion(network: Network, arguments: Namespace, stated: Any) -> System:
-    """Return the system for the flags. Unless they name nodes, a file's own `stated` system gives those."""
-    terminals, sources, hops = arguments.terminals or network.nodes, arguments.sources, arguments.max_hops
-    if isinstance(stated, System) and not arguments.terminals:
-        graph = stated.term.detail
-        terminals = [network.nodes[number] for number in graph.targets]
-        sources = sources or [network.nodes[number] for number in graph.sources]
-        hops = graph.max_hops if hops is None else hops
-    return network.supplied(sources=sources or terminals[:1], consumers=terminals, max_hops=hops)
+def _connected(network: Network, criterion: dict[str, Any]) -> System:
+    terminals = criterion.get("terminals", network.nodes)
+    sources = criterion.get("sources", terminals[:1])
+    return network.supplied(sources=sources, consumers=terminals, max_hops=criterion.get("max_hops"))
 
 
 def _element_data(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -34,14 +34,16 @@ class Table(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """Named `facts` and perhaps a table. A person gets `text` in their place, if there is one.
+    """Named `facts` and perhaps a table.
 
+    A person gets the `readable` facts in place of those for scripts, or `text` in place of everything, if there is any.
     Bytes are the content of a file, and keep their encoding whatever the console's is.
     """
 
     facts: Mapping[str, Any]
     table: Table | None = None
     text: str | bytes | None = None
+    readable: Mapping[str, Any] | None = None
 
 
 def checked_rows(count: int, flag: str) -> int:
@@ -110,7 +112,8 @@ def say(message: str) -> None:
 
 
 def _lines(answer: Answer) -> Iterator[str]:
-    facts = [[key.replace("_", " "), _cell(value)] for key, value in answer.facts.items() if value is not None]
+    named = answer.readable or answer.facts
+    facts = [[key.replace("_", " "), _cell(value)] for key, value in named.items() if value is not None]
     facts = [fact for fact in facts if fact[1]]
     yield from _aligned(facts)
     if answer.table and answer.table.rows:

@@ -1,10 +1,13 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 import lpm
 from lpm.cli import main
+
+PYTHON = re.compile(r"\w\(\)|\w\(\w*=|\b[a-z_]+=(?:[ ,;'{]|True|$)|\blpm\.[a-zA-Z]|\(--[a-z-]+\)")
 
 
 class Command:
@@ -30,6 +33,7 @@ class Command:
         assert (found, out) == (status, "")
         assert err.startswith("lpm: error: ")
         assert err.count("\n") == 1
+        assert not PYTHON.search(err), "lpm/cli/advice.py must reword this"
         return err
 
 

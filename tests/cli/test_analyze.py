@@ -1,8 +1,13 @@
 import math
+import re
 
 import pytest
 
 BRIDGE = "source,target\ns,a\ns,b\na,b\na,t\nb,t\n"
+
+
+def readable(run, *words):
+    return dict(re.split("  +", line) for line in run.text("analyze", *words).splitlines())
 
 
 def test_the_example_agrees_with_conditioning_on_its_shared_event(run):
@@ -13,7 +18,48 @@ def test_the_example_agrees_with_conditioning_on_its_shared_event(run):
     answer = run.json("analyze", "cooling.xml")
     assert answer["success_probability"] == pytest.approx(works, rel=1e-14)
     assert answer["failure_probability"] == pytest.approx(1 - works, rel=1e-11)
-    assert f"failure probability  {1 - works:.10g}" in run.text("analyze", "cooling.xml")
+    assert list(answer) == ["measure", "time", "success_probability", "failure_probability"]
+    assert readable(run, "cooling.xml") == {
+        "file": "cooling.xml",
+        "top event": "no-cooling",
+        "measure": "unreliability",
+        "top event probability": f"{1 - works:.10g}",
+        "success probability": f"{works:.10g}",
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("cooling.xml --top no-power-b --q 0.5", {"top event": "no-power-b", "top event probability": "0.25"}),
+        ("brake.dft --time 0", {"measure": "unavailability", "time": "0", "failure probability": None}),
+        ("causes.toml", {"top event": "x", "top event probability": "0.1"}),
+        ("bridge.txt bridge-data.csv", {"files": "bridge.txt, bridge-data.csv", "failure probability": "0.02152"}),
+        ("ship.toml --top battery", {"top": "battery", "top event": None}),
+        ("backbone.gml", {"terminals": "all nodes", "sources": None}),
+        ("backbone.gml --terminals Harbour,Summit --max-hops 9", {"terminals": "Harbour, Summit", "max hops": "9"}),
+        ("district.toml", {"terminals": "hospital, school", "sources": "north plant, south plant"}),
+        ("road.toml --time 1", {"file": "road.toml"}),
+    ],
+)
+def test_the_readable_answer_says_what_was_solved(run, file, words, expected):
+    causes = 'common_causes.g = { members = ["a", "b"], beta = 1 }'
+    file("causes.toml", f'format_version = 1\nfault_tree.gates.x = "a & b"\ndefaults.q = 0.1\n{causes}')
+    found = readable(run, *words.split())
+    assert {label: found.get(label) for label in expected} == expected
+
+
+def test_the_mean_time_to_failure_needs_no_time(run, file):
+    files = file("pair.txt", "a | b"), file("data.csv", "element,MTTF\na,100\nb,100\n")
+    answer = run.json("analyze", *files, "--measure", "mttf")
+    assert (answer["mttf"], answer["failure_probability"]) == (pytest.approx(150), None)
+    assert "--time" in run.error("analyze", *files, "--measure", "reliability")
+
+
+def test_a_small_p_in_a_fault_tree_is_questioned(run, file):
+    text = 'format_version = 1\nfault_tree.gates.x = "a & b"\ndefaults.'
+    assert "event is q" in run("analyze", file("slip.toml", text + "p = 0.001"))[2]
+    assert run("analyze", file("meant.toml", text + "p = 0.999"))[2] == ""
 
 
 def test_top_chooses_a_gate(run):

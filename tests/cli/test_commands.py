@@ -79,9 +79,11 @@ def test_flags_change_only_their_part_of_a_network_file(run, file):
     flags = ["", "--link-p 0.75", "--terminals 1,3"]
     found = [run.json("analyze", file("line.toml", text), *each.split())["success_probability"] for each in flags]
     assert found == [0.5, 0.75, 0.25]
-    assert "does not apply" in run.error(
-        "analyze", file("more.toml", text + "[elements]\n1-2.p = 1"), "--terminals", "1,3"
-    )
+    more = file("more.toml", text + "[elements]\n1-2.p = 1")
+    assert "outside [network]" in run.error("analyze", more, "--terminals", "1,3")
+    fed = file("fed.toml", text.replace("terminals = [1, 2]", "sources = [1]\nterminals = [2]\nmax_hops = 1"))
+    flags = ["--terminals 3 --max-hops 2", "--terminals 3", "--terminals 3 --sources 2"]
+    assert [run.json("analyze", fed, *each.split())["success_probability"] for each in flags] == [0.25, 0, 0.5]
 
 
 def test_formula(run, file):
@@ -169,6 +171,19 @@ def test_estimates_and_bounds_hold_the_exact_value(run, file):
     assert run.json(*words, "--first-failure") == first
 
 
+def test_a_fresh_seed_survives_json_as_a_float(run):
+    words = ["simulate", "bridge.txt", "--p", 0.9, "--samples", 1000]
+    first = run.json(*words)
+    assert run.json(*words, "--seed", int(float(first["seed"]))) == first
+
+
+def test_every_command_names_the_measure_alike(run, file):
+    model = file("pair.toml", PAIR + "mttf = 100\n[options]\na = [{ mttf = 200, cost = 1 }]")
+    for command in ("analyze", "importance", "bounds", "simulate --samples 1000", "optimize --budget 1"):
+        answer = run.json(*command.split(), model, "--time", 5)
+        assert (answer["measure"], answer["time"]) == ("availability", 5)
+
+
 def test_states(run, file):
     text = 'format_version = 1\ntree.top = "A | B"\n[components]\n'
     model = file("two.toml", text + "A.wear = { states = 2, stay = 0.5 }\nB.vector = [0.5, 0.5]")
@@ -233,7 +248,10 @@ def test_examples_are_copied_but_never_over_other_work(run, tmp_path):
         ("importance cooling.xml --measure birnbam", "did you mean 'birnbaum'"),
         ("formula bridge.txt --to c --common", "--common is for text and LaTeX"),
         ("formula bridge.txt --derivative cros", "did you mean 'cross'"),
+        ("formula bridge.txt --form named --failure", "--failure is for the forms factored"),
+        ("cooling.xml", "the command comes first"),
         ("curve brake.dft", "--until"),
+        ("curve brake.dft --until 0", "above 0"),
         ("curve brake.dft --times 1,-1", "negative"),
         ("poles cooling.xml --poles a,b", "another kind of model"),
         ("optimize cooling.xml --budget 5", "--options"),

@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 
 from lpm.cli import inputs, values
 from lpm.cli.output import Answer, Unrounded
+from lpm.measures.data import measure_name
 
 USAGE = "FILE..."
 
@@ -27,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Answer:
     system = inputs.with_all_data(inputs.system(arguments))
     found = system.bounds(t=arguments.time, **inputs.given(arguments, ["tolerance", "work", "time_limit"]))
-    facts = {"measure": found.measure, "time": arguments.time}
+    facts = {"measure": measure_name(system._data, arguments.time), "time": arguments.time}
     for name, interval in (("failure_probability", found.failure), ("success_probability", found.success)):
         facts |= {f"{name}_lower": Unrounded(interval.lower), f"{name}_upper": Unrounded(interval.upper)}
     return Answer({**facts, "gap": found.gap, "stopped_by": found.stopped_by})

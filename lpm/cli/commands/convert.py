@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> Answer:
 def _options(arguments: Namespace, suffix: str) -> Any:
     if arguments.options:
         return formats.load_options(arguments.options, **inputs.settings(arguments))
-    own = next((path for path in arguments.files if suffix_of(path) == ".toml"), None)
+    own = inputs.model_file(arguments)
     options = own and ModelFile(Source(own, settings=Settings(encoding=arguments.encoding))).options
     if options and suffix != ".toml":
         warn(f"a {suffix} file cannot hold the design options, so they are left out")

@@ -49,6 +49,6 @@ def _times(arguments: Namespace) -> list[float]:
         inputs.refuse(arguments, ["points"], "--until")
         return arguments.times
     points = _POINTS if arguments.points is None else arguments.points
-    if points < 2:
-        raise ModelError("--points must be 2 or more; for one time use lpm analyze --time")
+    if points < 2 or not arguments.until:
+        raise ModelError("a curve needs 2 or more --points, and --until above 0; for one time use lpm analyze --time")
     return np.linspace(0, arguments.until, output.checked_rows(points, "--points")).tolist()

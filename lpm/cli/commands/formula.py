@@ -25,12 +25,18 @@ from lpm.system import System
 USAGE = "FILE..."
 _POLYNOMIALS = ("factored", "orthogonal", "grouped", "expanded")
 _SYMBOLS = ("common", "use_q")
+_UNFIT = {
+    "named": ("derivative", "failure"),
+    "derivation": ("derivative", "failure", *_SYMBOLS),
+    "boolean": ("derivative", "order", *_SYMBOLS),
+}
+"""The other forms, with the flags that do not fit them. The first two call their result R, whatever it is."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     flag = parser.add_argument
     switch: dict[str, Any] = {"action": "store_const", "const": True}
-    flag("--form", choices=[*_POLYNOMIALS, "named", "derivation", "boolean"], metavar="FORM", help="default: factored")
+    flag("--form", choices=[*_POLYNOMIALS, *_UNFIT], metavar="FORM", help="default: factored")
     flag("--to", choices=["text", "latex", "python", "c"], default="text", help="the language (default: text)")
     flag("--failure", **switch, help="the probability of failing instead")
     flag("--common", **switch, help="one symbol p for all elements")
@@ -58,9 +64,8 @@ def _formula(system: System, form: str, arguments: Namespace) -> str:
 
     as_latex = arguments.to == "latex"
     if form not in _POLYNOMIALS:
-        inputs.refuse(arguments, ["derivative"] if form == "named" else ["derivative", *_SYMBOLS], "a polynomial")
+        inputs.refuse(arguments, _UNFIT[form], f"the forms {', '.join(_POLYNOMIALS)}")
     if form == "boolean":
-        inputs.refuse(arguments, ["order"], "a polynomial")
         return term_latex(system.term) if as_latex else str(system.term)
     symbols = _symbols(system, arguments)
     given: dict[str, Any] = {"order": arguments.order, "symbols": symbols, "use_q": bool(arguments.use_q)}

@@ -47,19 +47,18 @@ def run(arguments: Namespace) -> Answer:
     shared = {"minimize": arguments.minimize, "t": arguments.time, "time_limit": arguments.time_limit}
     if arguments.front:
         inputs.refuse(arguments, ["target", "target_q", "method", "save"], "one design rather than the front")
-        return _front(front(system, options, budget=_budget(arguments), **shared))
+        return _front(front(system, options, budget=_budget(arguments), **shared), arguments.time)
     goal = {"budget": _budget(arguments), "target": arguments.target, "target_q": arguments.target_q}
     design = optimize(system, options, method=arguments.method or "exact", **goal, **shared)
     if arguments.save:
         formats.save(design.apply(), arguments.save)
-    facts = {"measure": design.measure, **_outcome(design), "cost": design.cost, "method": design.method}
+    facts = {**_measure(design, arguments.time), **_outcome(design), "cost": design.cost, "method": design.method}
     facts |= {"proven": design.proven, "bound": None if design.proven else design.bound, "saved": arguments.save}
     return Answer(facts, output.table_of(design.table(), "choices", "element"))
 
 
 def _options(arguments: Namespace) -> Any:
-    path = arguments.options or arguments.files[0]
-    if not arguments.options and not path.lower().endswith(".toml"):
+    if not (path := arguments.options or inputs.model_file(arguments)):
         raise ModelError("give a table of design options with --options")
     return formats.load_options(path, **inputs.settings(arguments))
 
@@ -73,11 +72,15 @@ def _budget(arguments: Namespace) -> Any:
     return amounts.get(None, amounts)
 
 
+def _measure(design: Design, t: float | None) -> dict[str, Any]:
+    return {"measure": design.measure.partition(" at ")[0], "time": t}
+
+
 def _outcome(design: Design) -> dict[str, Any]:
     return {"success_probability": design.reliability, "failure_probability": design.unreliability}
 
 
-def _front(designs: list[Design]) -> Answer:
+def _front(designs: list[Design], t: float | None) -> Answer:
     records = []
     for design in designs:
         costs = design.cost
@@ -85,4 +88,4 @@ def _front(designs: list[Design]) -> Answer:
         choices = {f"option_{name}": design._label(name) for name in design.options}
         records.append({**named, **_outcome(design), "proven": design.proven, **choices})
     table = Table("designs", list(records[0]), [list(record.values()) for record in records])
-    return Answer({"measure": designs[-1].measure}, table)
+    return Answer(_measure(designs[-1], t), table)

@@ -11,12 +11,14 @@ example:
 
 from __future__ import annotations
 
+import secrets
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from lpm.cli import inputs, output, progress, values
 from lpm.cli.output import Answer, Table
 from lpm.errors import ModelError
+from lpm.measures.data import measure_name
 from lpm.simulation.intervals import Estimate
 from lpm.system import System
 
@@ -44,7 +46,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Answer:
     system = inputs.with_all_data(inputs.system(arguments))
-    settings = {"seed": arguments.seed, "confidence": arguments.confidence, "progress": progress.counted}
+    # Many readers of JSON round a whole number above 2**53, and a rounded seed would not repeat the result.
+    seed = secrets.randbits(32) if arguments.seed is None else arguments.seed
+    settings = {"seed": seed, "confidence": arguments.confidence, "progress": progress.counted}
     if arguments.horizon is None and not arguments.first_failure:
         inputs.refuse(arguments, ["step", "runs", "output"], "a simulation with --horizon")
         return _states(system, arguments, settings)
@@ -62,7 +66,8 @@ def _states(system: System, arguments: Namespace, settings: dict[str, Any]) -> A
     found = system.estimate(
         t=arguments.time, method=method, samples=arguments.samples, tolerance=arguments.tolerance, **settings
     )
-    facts = {"measure": found.measure, "time": arguments.time, "method": found.method, "samples": found.samples}
+    facts: dict[str, Any] = {"measure": measure_name(system._data, arguments.time), "time": arguments.time}
+    facts |= {"method": found.method, "samples": found.samples}
     return Answer({**facts, **_basis(found.seed, arguments), **_limits("failure_probability", found.failure)})
 
 
