@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 import valm
 from lpm.errors import ModelError, listing, suggestion
-from lpm.formats.writers.dot import _caption as gate_caption
+from lpm.formats.writers.dot import gate_caption
 from lpm.logic.origins import FaultTree
 from lpm.logic.terms import Op, Term, walk
 from lpm.scheme import Scheme

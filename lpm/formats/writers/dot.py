@@ -68,11 +68,11 @@ def _system(system: System) -> Iterator[str]:
     for part, number in numbers.items():
         is_element = part.op is Op.ELEMENT and part not in outputs
         title = f"{names[part]}\n" if part in names and part.args else ""
-        yield f"n{number} [{_label(title + _caption(part, failing))}, shape={'ellipse' if is_element else 'box'}]"
+        yield f"n{number} [{_label(title + gate_caption(part, failing))}, shape={'ellipse' if is_element else 'box'}]"
         yield from (f"n{numbers[arg]} -> n{number}" for arg in ((outputs[part],) if part in outputs else part.args))
 
 
-def _caption(part: Term, failing: bool) -> str:
+def gate_caption(part: Term, failing: bool) -> str:
     count = len(part.args)
     match part.op:
         case Op.ELEMENT:
