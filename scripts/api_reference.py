@@ -47,9 +47,6 @@ RESULTS = {
 INTERNAL = {
     "lpm.laws.base:Record": "case mapped numbers",
     "lpm:PeriodicTest": "state",
-    "valm:Operation": (
-        "associative coins condition diagram fitted fold folds levelwise lower result_states shown sign values"
-    ),
 }
 
 NOTICE = "<!-- Written by scripts/api_reference.py. Edit the docstrings, and run it again. -->"

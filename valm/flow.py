@@ -52,7 +52,7 @@ class Flow(Operation):
     demand: Number = None
 
     @property
-    def shown(self) -> dict[str, Any]:
+    def _shown(self) -> dict[str, Any]:
         return {} if self.demand is None else {"demand": self.demand}
 
     def _result_states(self, operands: Sequence[Tree]) -> int:

@@ -103,7 +103,7 @@ class Operation(Value):
         return checked_states(operands[0].states, "an operand")
 
     @property
-    def shown(self) -> dict[str, Any]:
+    def _shown(self) -> dict[str, Any]:
         """The parameters that are short enough for the text of a tree."""
         return self.parameters
 
@@ -140,5 +140,5 @@ class Operation(Value):
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={value!r}" for name, value in self.shown.items())
+        shown = ", ".join(f"{name}={value!r}" for name, value in self._shown.items())
         return f"{self.name}({shown})" if shown else self.name

@@ -116,12 +116,12 @@ def _between(separator: str, items: Sequence[list[Any]]) -> list[Any]:
 def _flat_pieces(part: Any) -> list[Any]:
     if part.operation is None:
         return [quote(part.name)]
-    shown = [[f"{name}={value}"] for name, value in part.operation.shown.items()]
+    shown = [[f"{name}={value}"] for name, value in part.operation._shown.items()]
     return [f"{part.operation.name}(", *_between(", ", [*([operand] for operand in part.operands), *shown]), ")"]
 
 
 def _is_infix(part: Any) -> bool:
-    return len(part.operands) > 1 and bool(part.operation._sign) and not part.operation.shown
+    return len(part.operands) > 1 and bool(part.operation._sign) and not part.operation._shown
 
 
 def _latex_pieces(part: Any) -> list[Any]:
@@ -130,7 +130,7 @@ def _latex_pieces(part: Any) -> list[Any]:
     if _is_infix(part):
         items = [[r"\left(", operand, r"\right)"] if _is_infix(operand) else [operand] for operand in part.operands]
         return _between(f" {part.operation._sign} ", items)
-    shown = ", ".join(f"{_latex_name(name)}={_latex_value(value)}" for name, value in part.operation.shown.items())
+    shown = ", ".join(f"{_latex_name(name)}={_latex_value(value)}" for name, value in part.operation._shown.items())
     head = _latex_text(part.operation.name) + (f"_{{{shown}}}" if shown else "")
     return [head + r"\left(", *_between(", ", [[operand] for operand in part.operands]), r"\right)"]
 
