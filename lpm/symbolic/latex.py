@@ -71,7 +71,9 @@ def term_latex(term: Term) -> str:
             return rf"\overline{{{args[0]}}}"
         if part.op in _SIGNS:
             loose = [arg.op in (Op.OR, Op.XOR) and arg.op is not part.op for arg in part.args]
-            return _SIGNS[part.op].join(
+            # Words side by side would read as one name.
+            has_words = part.op is Op.AND and any(arg.startswith((r"\text", r"\overline{\text")) for arg in args)
+            return (r" \cdot " if has_words else _SIGNS[part.op]).join(
                 rf"\left({arg}\right)" if it else arg for arg, it in zip(args, loose, strict=True)
             )
         if part.op is Op.AT_LEAST:

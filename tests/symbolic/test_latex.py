@@ -26,3 +26,8 @@ def test_two_names_do_not_look_alike():
 def test_the_callers_symbols_are_left_to_sympy():
     for form in ("orthogonal", "named"):
         assert r"p_{\alpha}" in lpm.System("a").to_latex(form, symbols=sympy.Symbol(r"p_{\alpha}"))
+
+
+def test_a_product_of_words_has_dots():
+    latex = lpm.System("(pump & ~valve) | (a & b)").derivation()[0].to_latex()
+    assert r"\text{pump} \cdot \overline{\text{valve}} \lor a \, b" in latex
