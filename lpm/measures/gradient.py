@@ -1,7 +1,7 @@
 """The derivative of a structure's probability of working by every element's, in one pass up and one pass down.
 
 A derivative is a sum of differences between the two branches of nodes, and floats lose digits where those nearly agree.
-The kernel reports how many it lost. If they are too many, the branches are computed again in fixed point; and if terms
+The kernel reports how many it lost. If they are too many, the branches are computed again with more bits; and if terms
 of both signs cancel as well, which needs negation, everything is computed again in long decimals.
 """
 

@@ -96,13 +96,13 @@ def test_gradients_and_ratios_keep_their_digits_with_tiny_failures(case, rng):
         assert all(close(arrays[name][1], expected["birnbaum"][name]) for name in case.names)
 
 
-@pytest.mark.parametrize("q", [1e-6, 1e-12, 1e-30, 1e-70])
+@pytest.mark.parametrize("q", [1e-3, 1e-4, 1e-6, 1e-12, 1e-30, 1e-70])
 def test_an_element_that_hides_behind_a_far_likelier_cut(q):
-    system = lpm.System.from_cuts(
-        [["x", "a", "b", "c", "d"], ["a", "e"], ["e", "f"], ["b", "f"], ["g", "a"], ["g", "x", "c"]]
-    )
+    sets = [["x", "a", "b", "c", "d"], ["a", "e"], ["e", "f"], ["b", "f"], ["g", "a"], ["g", "x", "c"]]
+    system, dual = lpm.System.from_cuts(sets), lpm.System.from_paths(sets)
     exact = system.gradient(q=Fraction(q))
-    assert all(close(slope, exact[name]) for name, slope in system.gradient(q=q).items())
+    for found in (system.gradient(q=q), dual.gradient(p=q)):
+        assert all(close(slope, exact[name]) for name, slope in found.items())
 
 
 def test_ratios_survive_a_failure_probability_below_the_smallest_float():

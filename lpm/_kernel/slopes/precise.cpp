@@ -33,11 +33,12 @@ Fixed<Digits> add(Fixed<Digits> a, const Fixed<Digits>& b, bool subtract) {
 struct Factor {
   std::array<std::uint32_t, 3> digits;
   std::size_t shift;
+  double value;
   bool of_high;
 
-  explicit Factor(Chance chance) : of_high(chance.p < chance.q) {
+  explicit Factor(Chance chance) : value(std::min(chance.p, chance.q)), of_high(chance.p < chance.q) {
     int exponent;
-    double rest = std::frexp(std::min(chance.p, chance.q), &exponent);
+    double rest = std::frexp(value, &exponent);
     const int zero_digits = std::max(-exponent, 0) / 32;
     rest = std::ldexp(rest, exponent + 32 * zero_digits);
     shift = static_cast<std::size_t>(zero_digits) + digits.size();
@@ -71,31 +72,71 @@ double to_double(const Fixed<Digits>& number) {
   return value;
 }
 
-// Fills `slopes` by level, and says whether rounding has left every one of them 12 digits.
+// A format for the probabilities of nodes. `expand` computes that of a node, with an error below 2^-kBits, and returns
+// the difference of its branches.
 template <std::size_t Digits>
+struct FixedPoint {
+  static constexpr int kBits = 32 * (Digits - 1);
+  Fixed<Digits> digits;
+
+  static FixedPoint of(bool truth) {
+    FixedPoint number{};
+    number.digits.back() = truth;
+    return number;
+  }
+
+  double expand(const Factor& factor, const FixedPoint& low, const FixedPoint& high) {
+    const bool falls = less(high.digits, low.digits);
+    const Fixed<Digits> gap = falls ? add(low.digits, high.digits, true) : add(high.digits, low.digits, true);
+    digits = add((factor.of_high ? low : high).digits, factor.times(gap), factor.of_high == falls);
+    return falls ? -to_double(gap) : to_double(gap);
+  }
+};
+
+// The quickest format: a double, and what rounding has left out of it.
+struct TwoDoubles {
+  static constexpr int kBits = 100;
+  double head, tail;
+
+  static TwoDoubles of(bool truth) { return {truth ? 1.0 : 0.0, 0}; }
+
+  // Knuth's sum without error.
+  static TwoDoubles sum(double a, double b) {
+    const double head = a + b, from_b = head - a;
+    return {head, (a - (head - from_b)) + (b - from_b)};
+  }
+
+  double expand(const Factor& factor, const TwoDoubles& low, const TwoDoubles& high) {
+    TwoDoubles gap = sum(high.head, -low.head);
+    gap.tail += high.tail - low.tail;
+    const TwoDoubles& base = factor.of_high ? low : high;
+    const double weight = factor.of_high ? factor.value : -factor.value, product = weight * gap.head;
+    const TwoDoubles total = sum(base.head, product);
+    *this = sum(total.head, total.tail + base.tail + std::fma(weight, gap.head, -product) + weight * gap.tail);
+    return gap.head + gap.tail;
+  }
+};
+
+// Fills `slopes` by level, and says whether rounding has left every one of them 12 digits.
+template <class Format>
 bool differentiate(TableView table, const std::vector<Factor>& factors, const LargeArray<double>& reach,
                    std::vector<Slope>& slopes, Watch& watch) {
-  watch.require(table.size * (sizeof(Fixed<Digits>) + sizeof(double)));
-  LargeArray<Fixed<Digits>> values(table.size);
-  values[kFalseRow] = values[kTrueRow] = {};
-  values[kTrueRow].back() = 1;
+  watch.require(table.size * (sizeof(Format) + sizeof(double)));
+  LargeArray<Format> values(table.size);
+  values[kFalseRow] = Format::of(false);
+  values[kTrueRow] = Format::of(true);
   slopes.assign(factors.size(), Slope{0, 0});
   std::vector<double> reached(factors.size(), 0);
   for (std::size_t index = 2; index < table.size; ++index) {
-    watch.tick(Digits);
+    watch.tick(Format::kBits / 32);
     const Row& row = table.rows[index];
-    const Fixed<Digits>&low = values[row.low], &high = values[row.high];
-    const bool falls = less(high, low);
-    const Fixed<Digits> gap = falls ? add(low, high, true) : add(high, low, true);
-    const Factor& factor = factors[row.level];
-    values[index] = add(factor.of_high ? low : high, factor.times(gap), factor.of_high == falls);
-    const double term = reach[index] * to_double(gap);
-    slopes[row.level].value += falls ? -term : term;
-    slopes[row.level].magnitude += term;
+    const double term = reach[index] * values[index].expand(factors[row.level], values[row.low], values[row.high]);
+    slopes[row.level].value += term;
+    slopes[row.level].magnitude += std::abs(term);
     reached[row.level] += reach[index];
   }
   // Each level below a node adds at most one unit of the last digit to its error.
-  const double least = std::ldexp(1e12 * static_cast<double>(factors.size()), -32 * static_cast<int>(Digits - 1));
+  const double least = std::ldexp(1e12 * static_cast<double>(factors.size()), -Format::kBits);
   for (std::size_t level = 0; level < slopes.size(); ++level) {
     if (slopes[level].magnitude < least * reached[level]) return false;
   }
@@ -123,9 +164,10 @@ std::vector<Slope> precise_gradient(const Diagram& diagram, std::vector<Chance> 
     factors.clear();
     for (std::uint32_t input : module.inputs) factors.emplace_back(signals[input]);
     // The widest format reaches below the smallest double.
-    if (!differentiate<6>(module.table, factors, reach, by_level, watch) &&
-        !differentiate<14>(module.table, factors, reach, by_level, watch)) {
-      differentiate<38>(module.table, factors, reach, by_level, watch);
+    if (!differentiate<TwoDoubles>(module.table, factors, reach, by_level, watch) &&
+        !differentiate<FixedPoint<6>>(module.table, factors, reach, by_level, watch) &&
+        !differentiate<FixedPoint<14>>(module.table, factors, reach, by_level, watch)) {
+      differentiate<FixedPoint<38>>(module.table, factors, reach, by_level, watch);
     }
     for (std::size_t level = 0; level < by_level.size(); ++level) slopes[module.inputs[level]] = by_level[level];
   }

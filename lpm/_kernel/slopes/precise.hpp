@@ -7,7 +7,7 @@
 
 namespace lpm {
 
-// Returns the slope of every signal. The probability of each node is kept in fixed point, with as many bits as its
+// Returns the slope of every signal. The probability of each node is kept with as many bits as its
 // differences need, so `magnitude` exceeds |value| only where terms of both signs meet. The diagram has no groups.
 std::vector<Slope> precise_gradient(const Diagram& diagram, std::vector<Chance> signals, Watch& watch);
 
