@@ -73,6 +73,8 @@ def number(value: object, label: str) -> Number:
         return _float_array(value, label)
     if is_symbolic(value) and isinstance(value, sys.modules["sympy"].Expr):
         return value
+    if hasattr(value, "to_numpy"):
+        raise ModelError(f"{label} is a {type(value).__name__}; for many cases, give each element its own .to_numpy()")
     hint = "; for many cases at once pass a NumPy array" if isinstance(value, list | tuple | range) else ""
     raise ModelError(f"{label} must be a float, a Fraction, a NumPy array or a SymPy expression, not {value!r}{hint}")
 

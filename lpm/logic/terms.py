@@ -150,7 +150,8 @@ FALSE = Term(Op.CONSTANT, (), False)
 def element(name: str) -> Term:
     """Return the element with exactly this name, which may be any text."""
     if not isinstance(name, str) or not name:
-        raise ModelError(f"the name of an element must be a non-empty string, not {name!r}")
+        hint = f"; write '{name}'" if type(name) is int else ""
+        raise ModelError(f"the name of an element must be a non-empty string, not {name!r}{hint}")
     return known_elements([str(name)])[0]
 
 
@@ -223,9 +224,14 @@ def at_least(k: int, terms: Iterable[object]) -> Any:
 
 
 def collection(items: Iterable[T], what: str) -> list[T]:
-    """List `items`, refusing a bare string, which Python would split into letters."""
+    """List `items`, refusing a bare string, which Python would split into letters.
+
+    A set of names is sorted, since it has another order in each process, and the order decides how formulas print.
+    """
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list or another collection, not {items!r}")
+    if isinstance(items, set | frozenset) and all(isinstance(item, str) for item in items):
+        return sorted(items, key=str)
     return list(items)
 
 

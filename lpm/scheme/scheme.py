@@ -97,6 +97,8 @@ class Scheme(Displayed):
 
     def system(self, criterion: object = None) -> System:
         """Return the `System` that works when `criterion`, by default the scheme's own, holds."""
+        if isinstance(criterion, str) and criterion in self._vertices:
+            criterion = terms.element(criterion)
         chosen = self._criterion if criterion is None else as_term(criterion)
         if chosen is None:
             raise ModelError(

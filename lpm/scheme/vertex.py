@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 from lpm import limits
 from lpm.errors import LimitError, ModelError
@@ -31,8 +32,9 @@ class Vertex:
             raise ModelError(
                 f"the name of a vertex is a non-empty string that does not begin with ~, not {self.name!r}"
             )
-        if type(self.copies) is not int or self.copies < 1:
+        if isinstance(self.copies, bool) or not isinstance(self.copies, Integral) or self.copies < 1:
             raise ModelError(f"copies of vertex {self.name!r} must be a whole number from 1 up, not {self.copies!r}")
+        object.__setattr__(self, "copies", int(self.copies))
         if self.connection not in ("series", "parallel") and (self.copies > 1 or self.connection is not None):
             raise ModelError(
                 f"the copies at vertex {self.name!r} need connection='series' or 'parallel', not {self.connection!r}"

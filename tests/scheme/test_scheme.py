@@ -2,6 +2,7 @@ import pickle
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -215,3 +216,12 @@ def test_a_scheme_is_immutable_and_comparable():
 def test_mistakes_are_named(build, message):
     with pytest.raises(lpm.ModelError, match=message):
         build(lpm.Scheme().functional("pump"))
+
+
+def test_a_vertex_with_any_name_can_be_the_criterion():
+    assert lpm.Scheme().functional("main pump", p=0.9).system("main pump").reliability() == 0.9
+
+
+def test_copies_may_be_counted_by_numpy_and_inputs_may_be_a_set():
+    scheme = lpm.Scheme().functional("a", copies=np.int64(2), connection="series", any_of=set("hgfedcb"))
+    assert scheme == lpm.Scheme().functional("a", copies=2, connection="series", any_of=list("bcdefgh"))
