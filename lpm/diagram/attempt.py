@@ -9,6 +9,7 @@ from lpm._kernel._diagram import Manager, Paused
 from lpm._kernel.table import Table
 from lpm.diagram.circuit import FALSE, TRUE, Gate, Kind
 from lpm.diagram.part import Part
+from lpm.logic.equations import Cycle, Iteration
 from lpm.logic.terms import Op, Term
 
 _FIRST_COLLECTION = 1_000_000
@@ -25,12 +26,11 @@ class Attempt:
         self.part, self.order = part, order
         self.manager = Manager(memory)
         self._level = dict(zip(order, accumulate(map(part.width, order), initial=0), strict=False))
-        self._edges = [TRUE] + [
-            self.manager.variable(self._level[leaf]) ^ (leaf in inverted) for leaf in range(1, len(order) + 1)
-        ]
+        self._edges = [TRUE] + [self._leaf(leaf) ^ (leaf in inverted) for leaf in range(1, len(order) + 1)]
         self._outputs: dict[int, list[int]] = {}
         self._tables: dict[int, tuple[Table, Sequence[int]]] = {}
         self._operands: list[int] = []  # of the AND in hand; the next two to be joined are last
+        self._iteration: Iteration[int] | None = None  # of the cycle in hand
         self._collect_at = _FIRST_COLLECTION
         self._work_when_done = 0
 
@@ -63,6 +63,9 @@ class Attempt:
         invert = may_invert and bool(edge & 1)
         return Table(*self.manager.table(edge ^ invert)), invert
 
+    def _leaf(self, leaf: int) -> int:
+        return TRUE if self.part.gates[leaf].kind is Kind.CONSTANT else self.manager.variable(self._level[leaf])
+
     def _build(self, number: int, gate: Gate, inputs: list[int]) -> int:
         match gate.kind:
             case Kind.AND:
@@ -77,7 +80,7 @@ class Attempt:
                 *earlier, this = (self.manager.variable(first + index) for index in range(gate.detail + 1))
                 return self.manager.conjoin([this, *(edge ^ 1 for edge in earlier)])
             case Kind.CYCLE:
-                self._outputs[number] = gate.detail.solve(inputs, FALSE, self._gate_in_cycle)
+                self._solve(number, gate.detail, inputs)
                 return TRUE
             case Kind.OUTPUT:
                 return self._outputs[gate.inputs[0] >> 1][gate.detail]
@@ -97,6 +100,16 @@ class Attempt:
             self._collect_if_due()
             operands[-2:] = [self.manager.both(operands[-2], operands[-1])]
         return operands.pop()
+
+    def _solve(self, number: int, cycle: Cycle, inputs: list[int]) -> None:
+        """Iterate equation by equation, for the same reasons."""
+        iteration = self._iteration = self._iteration or Iteration(cycle, inputs, FALSE)
+        self._outputs[number] = iteration.slots
+        while iteration.stale:
+            self._collect_if_due()
+            iteration.step(self._gate_in_cycle)
+        del iteration.slots[len(cycle.names) :]
+        self._iteration = None
 
     def _gate_in_cycle(self, gate: Term, inputs: list[int]) -> int:
         if gate.op is Op.AT_LEAST:

@@ -16,7 +16,7 @@ FALSE: Wire = 1
 class Kind(IntEnum):
     """What a gate does, and what its `detail` holds."""
 
-    CONSTANT = 0  # only gate 0, which is true
+    CONSTANT = 0  # true: gate 0, and in a Part a module that has turned out constant
     ELEMENT = 1  # detail: the name
     GROUP = 2  # detail: a group of incompatible events; it has many values, and only VALUE may use it
     VALUE = 3  # detail: which event of its input, a GROUP, this is

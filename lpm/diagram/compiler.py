@@ -48,9 +48,10 @@ class _Compiler:
         self.modules: list[Module] = []  # until `finish`, an input that is a module is written ~(its index)
         self.compiled: dict[int, int] = {}  # the index of the module of each gate that has one
         self.inverted: set[int] = set()  # the gates whose module computes their complement
+        self.constant: set[int] = set()  # the gates whose module is always true
 
     def add_module(self, root: Wire, is_system: bool = False) -> None:
-        part = Part.of(self.circuit, root, self.compiled)
+        part = Part.of(self.circuit, root, self.compiled, self.constant)
         inverted = {index for index, number in enumerate(part.leaves, 1) if number in self.inverted}
         try:
             module, invert = self._single_gate(part, inverted, is_system) or self._raced(part, inverted, is_system)
@@ -66,6 +67,8 @@ class _Compiler:
         self.modules.append(module)
         if invert:
             self.inverted.add(root >> 1)
+        if module.table.root == 1:
+            self.constant.add(root >> 1)
 
     def finish(self) -> Diagram:
         self.add_module(self.circuit.root, is_system=True)
@@ -78,7 +81,7 @@ class _Compiler:
 
     def _single_gate(self, part: Part, inverted: set[int], is_system: bool) -> tuple[Module, bool] | None:
         """Take the table of a series or parallel block, or of a procedure, without building anything."""
-        if len(part.inner) != 1 or self.rank is not None:
+        if len(part.inner) != 1 or self.rank is not None or not self.constant.isdisjoint(part.leaves):
             return None
         kind, inputs, detail = part.gates[-1]
         leaves = [wire >> 1 for wire in inputs]
@@ -94,7 +97,9 @@ class _Compiler:
         if kind is Kind.PROCEDURE and not negated:
             positions = detail.preferred_order()
             table = detail.table(positions)
-            return Module(self._signals(part, [leaves[position] for position in positions]), table), False
+            invert = table.root == 0 and not is_system
+            signals = self._signals(part, [leaves[position] for position in positions])
+            return Module(signals, Table.of([], 1) if invert else table), invert
         return None
 
     def _raced(self, part: Part, inverted: set[int], is_system: bool) -> tuple[Module, bool]:

@@ -42,7 +42,8 @@ class Diagram:
     """Signals are numbered with the variables first and the modules after them, each after its inputs.
 
     The last module is the system, and every other signal is an input of exactly one module. An element that does not
-    matter may have no variable. In a monotone system without groups, every module is monotone.
+    matter may have no variable. In a monotone system without groups, every module is monotone. All but
+    the last are true when all their inputs are, and no table tests a module that is constant.
     """
 
     variables: tuple[Variable, ...]

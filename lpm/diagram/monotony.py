@@ -5,33 +5,21 @@ from __future__ import annotations
 from lpm import limits
 from lpm._kernel._diagram import Manager
 from lpm._kernel.table import Table
-from lpm.diagram.diagram import Diagram, Module
+from lpm.diagram.diagram import Diagram
 from lpm.errors import LimitError
 
 
 def is_monotone(diagram: Diagram) -> bool:
     """Decide whether a diagram without groups never turns false when a variable turns true."""
-    constants: list[bool | None] = [None] * len(diagram.variables)
     monotone = [True] * len(diagram.variables)
-    for module in diagram.modules:
+    for inputs, table, _ in diagram.modules:
         try:
-            table = _with_constants(module, constants)
-            # A varying module is true when all its inputs are, so it can be monotone only if all that matter are.
+            # A module is true when all its inputs are, so it can be monotone only if all that matter are.
             tested = set(table.nodes[2:, 0].tolist())
-            monotone.append(all(monotone[module.inputs[level]] for level in tested) and _rises(table))
+            monotone.append(all(monotone[inputs[level]] for level in tested) and _rises(table))
         except MemoryError:
             raise LimitError(limits.memory_message("deciding whether the system is monotone")) from None
-        constants.append(bool(table.root) if table.root < 2 else None)
     return monotone[-1]
-
-
-def _with_constants(module: Module, constants: list[bool | None]) -> Table:
-    values = [constants[signal] for signal in module.inputs]
-    if all(value is None for value in values):
-        return module.table
-    manager = Manager(limits.memory_budget())
-    inputs = [manager.variable(level) if value is None else int(not value) for level, value in enumerate(values)]
-    return Table(*manager.table(manager.compose(*module.table, inputs)))
 
 
 def _rises(table: Table) -> bool:

@@ -18,8 +18,11 @@ class Part:
     root: Wire
 
     @classmethod
-    def of(cls, circuit: Circuit, root: Wire, compiled: Container[int]) -> Part:
-        """Cut out what lies between `root` and the elements, groups and `compiled` gates."""
+    def of(cls, circuit: Circuit, root: Wire, compiled: Container[int], constant: Container[int] = ()) -> Part:
+        """Cut out what lies between `root` and the elements, groups and `compiled` gates.
+
+        Compiled gates that are `constant` stay leaves, but say so by their kind.
+        """
         leaves, inner = [], []
         seen = {0}
         pending = [root >> 1]
@@ -36,7 +39,9 @@ class Part:
                     pending.extend([wire >> 1 for wire in reversed(circuit.gates[number].inputs)])
         renamed = {number: 2 * index for index, number in enumerate([0, *leaves, *inner])}
         gates = [circuit.gates[0]]
-        gates += [Gate(Kind.ELEMENT, ()) if number in compiled else circuit.gates[number] for number in leaves]
+        for number in leaves:
+            stand_in = Kind.CONSTANT if number in constant else Kind.ELEMENT
+            gates.append(Gate(stand_in, ()) if number in compiled else circuit.gates[number])
         for number in inner:
             kind, inputs, detail = circuit.gates[number]
             gates.append(Gate(kind, tuple([renamed[wire >> 1] | wire & 1 for wire in inputs]), detail))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from lpm.errors import ModelError, listing, warn
 from lpm.logic.search import by_distance, strong_components
@@ -55,23 +55,37 @@ class Cycle:
 
     def solve(self, inputs: Sequence[T], false: T, gate: Callable[[Term, list[T]], T]) -> list[T]:
         """Return the least solution in any domain whose values compare with `==`: truth values, diagrams, words."""
-        # Start from "nothing is supplied", so that a ring cannot feed itself.
-        slots = [false] * len(self.names) + list(inputs)
-        stale = set(range(len(self.names)))
-        sweep = list(range(len(self.names)))
-        while stale:
-            for index in sweep:
-                if index in stale:
-                    stale.remove(index)
-                    if (value := self.evaluate(index, slots, gate)) != slots[index]:
-                        slots[index] = value
-                        stale.update(self.readers[index])
-            # Going back and forth carries a change the whole length of a chain in either direction.
-            sweep.reverse()
-        return slots[: len(self.names)]
+        iteration = Iteration(self, inputs, false)
+        while iteration.stale:
+            iteration.step(gate)
+        return iteration.slots[: len(self.names)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _cycle_from_rows, (self.names, to_rows(self.equations))
+
+
+class Iteration(Generic[T]):
+    """The way to a cycle's least solution, which `slots` begins with once no equation is `stale`."""
+
+    def __init__(self, cycle: Cycle, inputs: Sequence[T], false: T) -> None:
+        # Start from "nothing is supplied", so that a ring cannot feed itself.
+        self.slots = [false] * len(cycle.names) + list(inputs)
+        self.stale = set(range(len(cycle.names)))
+        self._cycle, self._index, self._direction = cycle, 0, 1
+
+    def step(self, gate: Callable[[Term, list[T]], T]) -> None:
+        """Evaluate the next stale equation. If `gate` raises, the step can be taken again."""
+        while self._index not in self.stale:
+            # Going back and forth carries a change the whole length of a chain in either direction.
+            if not 0 <= self._index < len(self._cycle.names):
+                self._direction = -self._direction
+            self._index += self._direction
+        value = self._cycle.evaluate(self._index, self.slots, gate)
+        self.stale.remove(self._index)
+        if value != self.slots[self._index]:
+            self.slots[self._index] = value
+            self.stale.update(self._cycle.readers[self._index])
+        self._index += self._direction
 
 
 def _cycle_from_rows(names: tuple[str, ...], rows: Rows) -> Cycle:

@@ -17,7 +17,7 @@ from lpm.diagram.lowering import lower
 from lpm.diagram.modules import make_modules
 from lpm.diagram.part import Part
 from lpm.diagram.simplify import apply_context, bundle_inputs, factor_gates, merge_gates, simplify
-from lpm.logic.terms import all_of, any_of, element, element_names, fold
+from lpm.logic.terms import FALSE, all_of, any_of, element, element_names, fold, substitute
 from tests import enumeration
 from tests.circuits import truth_table
 from tests.enumeration import term, value
@@ -73,6 +73,20 @@ def test_sifting_mends_an_order_that_would_need_a_billion_nodes():
             race.race(part, [apart], (), may_reorder=False)
         table, _ = race.race(part, [apart], (), may_reorder=True).result(may_invert=False)
     assert table.fold(0, 1, lambda _, low, high: Fraction(low + high, 2)) == 1 - Fraction(3, 4) ** 30
+
+
+def test_a_cycle_goes_on_from_where_it_paused():
+    equations = {f"y{i}": f"x{i} & (y{(i - 1) % 60} | y{(i + 1) % 60})" for i in range(1, 60)}
+    circuit = lower(lpm.System.from_equations({"y0": "true | y1 | y59", **equations}, criterion="y30").term)
+    part = Part.of(circuit, circuit.root, ())
+    building = attempt.Attempt(part, range(1, len(part.leaves) + 1), (), 2**30)
+    for _ in range(1000):
+        building._collect_at = 1
+        if building.advance(building.manager.work + 500, 2**30):
+            break
+    table, _ = building.result(may_invert=False)
+    either_way = Fraction(1, 2**29)
+    assert table.fold(0, 1, lambda _, low, high: Fraction(low + high, 2)) == (1 - (1 - either_way) ** 2) / 2
 
 
 def tangle(size, seed=1):
@@ -160,3 +174,23 @@ def test_a_long_and_narrow_system_is_found_out_however_it_is_listed():
     with lpm.resources(memory="64 MB"):
         listed_at_random = lpm.System.from_paths(rng.sample(paths, len(paths))).reliability(p=0.2)
         assert listed_at_random == pytest.approx(lpm.System.from_paths(paths).reliability(p=0.2), rel=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::lpm.ModelWarning")
+@pytest.mark.parametrize("hidden", ["cycle", "network", "either"])
+@given(formulas(gates=8), randoms())
+def test_a_module_that_turns_out_constant_is_as_good_as_the_constant(hidden, formula, rng):
+    dead = lpm.System.from_equations({"y": "u & z", "z": "v & y"}, criterion="y").term
+    apart = lpm.Network({"k": (1, 2), "l": (3, 4)}).all_terminal().term
+    false = {"cycle": dead, "network": apart, "either": dead | apart}[hidden]
+    replaced, negate = element(rng.choice(NAMES)), rng.random() < 0.3
+    veiled, plain = (
+        lpm.System(substitute([term(formula)], {replaced: ~each if negate else each})[0]) for each in (false, FALSE)
+    )
+    assert set(veiled.minimal_cuts()) == set(plain.minimal_cuts())
+    assert set(veiled.minimal_paths()) == set(plain.minimal_paths())
+    assert veiled._structure.is_monotone == plain._structure.is_monotone
+    diagram = veiled._structure.diagram
+    for inputs, table, _ in diagram.modules:
+        tested = [inputs[level] - len(diagram.variables) for level, _, _ in table.rows()]
+        assert all(diagram.modules[index].table.size for index in tested if index >= 0)
