@@ -147,10 +147,10 @@ TRUE = Term(Op.CONSTANT, (), True)
 FALSE = Term(Op.CONSTANT, (), False)
 
 
-def element(name: str) -> Term:
+def element(name: object) -> Term:
     """Return the element with exactly this name, which may be any text."""
     if not isinstance(name, str) or not name:
-        hint = f"; write '{name}'" if type(name) is int else ""
+        hint = f"; write '{name}'" if isinstance(name, int) else ""
         raise ModelError(f"the name of an element must be a non-empty string, not {name!r}{hint}")
     return known_elements([str(name)])[0]
 
@@ -239,7 +239,7 @@ def name_of(item: Term | str) -> str:
     """Return the name of an element that is given as a term or by name."""
     if isinstance(item, Term) and item.op is Op.ELEMENT:
         return item.name
-    return element(item).name  # type: ignore[arg-type]
+    return element(item).name
 
 
 def walk(*roots: Term) -> list[Term]:
