@@ -55,33 +55,53 @@ class Run(NamedTuple):
     answer: Any
 
 
-def measured(work: Callable[[], Any], patience: float = 60) -> Run | None:
-    """Return the best time of a few runs and the memory that they add, or None if time or memory ran out."""
+def measured(work: Callable[[], Any], patience: float = 60, hopeless: float = math.inf) -> Run | None:
+    """Return the best time of a few runs and the memory that they add, or None if time or memory ran out.
+
+    `patience` is the processor time that the runs together may take, so a busy machine cuts nothing short. Work that
+    takes over `hopeless` seconds twice is not tried again.
+    """
 
     def child() -> None:
         in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (in_use + MEMORY, in_use + MEMORY))
         gc.freeze()
         before, times = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
-        while len(times) < 5 and sum(times) < 0.1:
+
+        def report() -> None:
+            sender.send(Run(min(times), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024, answer))
+
+        while len(times) < (2 if min(times, default=0) > hopeless else 5) and sum(times) < 0.1:
             gc.collect()  # so that nothing of the last run can serve as a cache
             start = time.process_time()
             with lpm.resources(threads=1):
                 answer = work()
             times.append(time.process_time() - start)
-        sender.send(Run(min(times), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024, answer))
+            if sum(times) > 0.005:  # patience may end soon; shorter runs are left undisturbed
+                report()
+        report()
+        sender.close()
 
     receiver, sender = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.get_context("fork").Process(target=child)
     process.start()
     sender.close()
+    best = None
     try:
-        return receiver.recv() if receiver.poll(patience) else None
+        while (ready := receiver.poll(0.005)) or seconds_used_by(process.pid) <= patience:
+            if ready:
+                best = receiver.recv()
     except EOFError:
-        return None
+        pass
     finally:
         process.kill()
         process.join()
+    return best
+
+
+def seconds_used_by(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def by_lpm(case: Case) -> float:
@@ -97,23 +117,22 @@ def by_graphillion(case: Case, traversal: str) -> float:
 
 
 def best_of_graphillion(case: Case, patience: float) -> Run | None:
-    """Try each of its link orders that can win, and count only the fastest."""
+    """Try each of its link orders that can win, and count only the fastest. None if all of them time out."""
     best = None
     for traversal in ("greedy", "bfs", "as-is"):
-        run = measured(partial(by_graphillion, case, traversal), patience)
+        run = measured(partial(by_graphillion, case, traversal), patience, 2 * best.seconds if best else math.inf)
         if run and (best is None or run.seconds < best.seconds):
-            best, patience = run, min(patience, 0.2 + 1.2 * run.seconds)
+            best, patience = run, min(patience, 0.02 + 1.5 * run.seconds)
     return best
 
 
-def ours(case: Case, expected: float | None) -> tuple[Run, Run]:
-    """Solve the case as given and shuffled, and check both answers."""
-    plain, shuffled = measured(partial(by_lpm, case)), measured(partial(by_lpm, case.shuffled()))
-    if not plain or not shuffled:
+def ours(case: Case, expected: float | None) -> Run:
+    """Solve the case, and check the answer if another is known."""
+    if not (run := measured(partial(by_lpm, case))):
         raise SystemExit(f"{case.name} was not solved")
-    for answer in (shuffled.answer, plain.answer if expected is None else expected):
-        agree(case.name, plain.answer, answer)
-    return plain, shuffled
+    if expected is not None:
+        agree(case.name, run.answer, expected)
+    return run
 
 
 def agree(name: str, first: float, second: float) -> None:
@@ -135,11 +154,11 @@ def from_topohub(name: str) -> Any:
     return nx.Graph([(edge["source"], edge["target"]) for edge in topohub.get(name)["edges"]])
 
 
-def families(whole: bool) -> Iterator[tuple[str, dict[str, Any]]]:
+def families() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "Grids and K12", {**{f"{n} x {n} grid": grid(n) for n in range(6, 11)}, "K12": nx.complete_graph(12)}
     sndlib = sorted(path.stem for path in (Path(topohub.__file__).parent / "data" / "sndlib").glob("*.json"))
     yield "SNDlib", {name: from_topohub(f"sndlib/{name}") for name in sndlib}
-    zoo = {path.stem: nx.read_graphml(path) for path in sorted(ZOO.glob("graphml/*.graphml"))[:: 1 if whole else 5]}
+    zoo = {path.stem: nx.read_graphml(path) for path in sorted(ZOO.glob("graphml/*.graphml"))}
     yield "Topology Zoo", {name: graph for name, graph in zoo.items() if nx.is_connected(graph)}
 
 
@@ -162,12 +181,14 @@ def beside_graphillion(options: argparse.Namespace) -> None:
 
     heading("Case", "lpm, ms", "MB", "Shuffled, ms", "Graphillion, ms", "MB", "Ratio")
     ratios: dict[str, list[tuple[float, float]]] = {}
-    for family, graphs in families(options.whole):
+    for family, graphs in families():
         for case in (case for name, graph in graphs.items() for case in both_criteria(name, graph)):
             peer = best_of_graphillion(case, options.patience)
-            plain, shuffled = ours(case, peer and peer.answer)
+            plain = ours(case, peer and peer.answer)
             seconds = peer.seconds if peer else options.patience
             ratios.setdefault(family, []).append((seconds, seconds / plain.seconds))
+            if seconds > 0.01:
+                shuffled = ours(case.shuffled(), plain.answer)
             if seconds > 0.1:
                 theirs = figures(peer) if peer else (f"over {1000 * seconds:,.0f}", "")
                 ratio = f"{'' if peer else 'over '}{seconds / plain.seconds:,.1f}"
@@ -187,7 +208,8 @@ def large_networks(_: argparse.Namespace) -> None:
     heading("Case", "Links", "lpm, ms", "MB", "Shuffled, ms", "MB")
     for name, graph, values in graphs:
         for case in both_criteria(name, graph, values.get("terminals")):
-            plain, shuffled = ours(case, values["two_terminal" if case.terminals else "all_terminal"])
+            expected = values["two_terminal" if case.terminals else "all_terminal"]
+            plain, shuffled = ours(case, expected), ours(case.shuffled(), expected)
             row(case.name, len(case.links), *figures(plain), *figures(shuffled))
 
 
@@ -289,8 +311,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), help="the tables to print")
-    parser.add_argument("--patience", type=float, default=5, help="seconds that Graphillion gets for each link order")
-    parser.add_argument("--whole", action="store_true", help="give Graphillion every Zoo graph, not every fifth")
+    parser.add_argument("--patience", type=float, default=1, help="seconds that Graphillion gets for each link order")
     options = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = "1"
     warnings.simplefilter("ignore", lpm.ModelWarning)  # some Zoo networks are in pieces
