@@ -122,6 +122,9 @@ def _spread(given: object, elements: Sequence[str], argument: str, derived: Coll
 
 def _read(values: Mapping[str, object], read: Callable[[Any, str], T]) -> dict[str, T]:
     # One value for many elements is checked, and copied, only once.
+    if len(set(map(id, values.values()))) == 1:
+        name, value = next(iter(values.items()))
+        return dict.fromkeys(values, read(value, repr(name)))
     checked: dict[int, T] = {}
     for name, value in values.items():
         if id(value) not in checked:

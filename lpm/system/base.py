@@ -53,22 +53,17 @@ class Base:
         inherited = [name for part in parts for name in part.elements]
         causes = common_causes.distinct([*(group for part in parts for group in part._common_causes), *causes])
         events = dict.fromkeys(event for group in causes for event in group.events)
-        names = tuple(dict.fromkeys(n for n in [*elements, *inherited, *element_names(term)] if n not in events))
-        names += tuple(events)
+        names = tuple(dict.fromkeys([*elements, *inherited, *element_names(term)]))
+        if events:
+            names = (*(name for name in names if name not in events), *events)
         groups = read_groups(incompatible, names)
         groups = read_groups([*groups, *(group for part in parts for group in part._structure.groups)], names)
         data: dict[str, Datum] = {}
-        meanings = dict(generated or {})
+        meanings = _merged_meanings({} if generated is None else generated, parts)
         for part in parts:
             for name, datum in part._data.items():
                 if not same_datum(data.setdefault(name, datum), datum):
                     raise ModelError(f"the systems have different data for {name!r}: {data[name]} and {datum}")
-            for name, meaning in part._generated.items():
-                if meanings.setdefault(name, meaning) != meaning:
-                    raise ModelError(
-                        f"two different networks each made up the name {name!r}; "
-                        "name their links and nodes apart, or take both criteria from one network"
-                    )
         check_groups(groups, chances_in(data))
         system = cls.__new__(cls)
         system._structure, system._data = Structure(common_causes.with_causes(term, causes), names, groups), data
@@ -237,3 +232,17 @@ class Base:
     def __repr__(self) -> str:
         size = f"{len(self.elements):,} element{'s' * (len(self.elements) != 1)}"
         return f"<System of {size}, {len(self._data):,} with data: {self._structure.term!r}>"
+
+
+def _merged_meanings(own: Mapping[str, Hashable], parts: Sequence[Base]) -> Mapping[str, Hashable]:
+    if not parts:
+        return own  # unread, since a network works its names out on first use
+    meanings = dict(own)
+    for part in parts:
+        for name, meaning in part._generated.items():
+            if meanings.setdefault(name, meaning) != meaning:
+                raise ModelError(
+                    f"two different networks each made up the name {name!r}; "
+                    "name their links and nodes apart, or take both criteria from one network"
+                )
+    return meanings
