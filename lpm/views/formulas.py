@@ -42,7 +42,8 @@ def mathml(left: str, polynomial: Any) -> Markup:
 
 def _pieces(expression: Any) -> list[Markup]:
     if expression.is_Symbol:
-        letter, _, name = expression.name.partition("_")
+        letter, _, index = expression.name.partition("_")
+        name = index[1:-1] if index.startswith("{") else index  # the braces that an odd name is given
         return [Markup("<msub><mi>{}</mi><mtext>{}</mtext></msub>").format(letter, shortened(name, 48))]
     if expression.is_Number and expression >= 0:
         return [Markup("<mn>{}</mn>").format(str(expression))]

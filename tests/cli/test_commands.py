@@ -89,7 +89,7 @@ def test_flags_change_only_their_part_of_a_network_file(run, file):
 def test_formula(run, file):
     assert run.text("formula", "bridge.txt", "--common", "--form", "expanded") == "2*p**5 - 5*p**4 + 2*p**3 + 2*p**2\n"
     series = file("series.txt", "a & pump-1")
-    assert run.text("formula", series) == "p[pump-1]*p_a\n"
+    assert run.text("formula", series) == "p_a*p_{pump-1}\n"
     assert run.text("formula", series, "--derivative", "pump-1") == "p_a\n"
     assert run.text("formula", series, "--failure", "--common") == "1 - p**2\n"
     assert r"\text{pump-1}" in run.json("formula", series, "--to", "latex")["formula"]

@@ -14,12 +14,12 @@ example:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from typing import Any
 
 from lpm.cli import inputs, values
 from lpm.cli.output import Answer
 from lpm.errors import ModelError, suggestion
-from lpm.logic.text import quote
 from lpm.system import System
 
 USAGE = "FILE..."
@@ -81,15 +81,7 @@ def _formula(system: System, form: str, arguments: Namespace) -> str:
     return expression_latex(polynomial) if as_latex else str(polynomial)
 
 
-def _symbols(system: System, arguments: Namespace) -> dict[str, tuple[Any, ...]]:
+def _symbols(system: System, arguments: Namespace) -> Mapping[str, tuple[Any, ...]]:
     from sympy import Symbol
 
-    def pair(name: str) -> tuple[Any, ...]:
-        if arguments.common:
-            return Symbol("p"), Symbol("q")
-        if arguments.to == "latex" or f"p_{name}".isidentifier():
-            return system.symbols[name]
-        # In plain text p_pump-1 would read as a difference.
-        return Symbol(f"p[{quote(name)}]"), Symbol(f"q[{quote(name)}]")
-
-    return {name: pair(name) for name in system.elements}
+    return dict.fromkeys(system.elements, (Symbol("p"), Symbol("q"))) if arguments.common else system.symbols
