@@ -123,7 +123,7 @@ def force(part: Part, start: Sequence[int]) -> list[int]:
     gates, members = [], []
     for number in part.inner:
         below = [wire >> 1 for wire in part.gates[number].inputs]
-        places[number] = sum(map(places.__getitem__, below)) / len(below)
+        places[number] = sum(map(places.__getitem__, below)) / max(len(below), 1)
         gates += [number] * (len(below) + 1)
         members += [number, *below]
     gate, member, position = np.array(gates, dtype=np.intp), np.array(members, dtype=np.intp), np.array(places)

@@ -15,6 +15,7 @@ from lpm._kernel._diagram import Cancelled
 from lpm.diagram import attempt, race
 from lpm.diagram.lowering import lower
 from lpm.diagram.modules import make_modules
+from lpm.diagram.orders import candidate_orders
 from lpm.diagram.part import Part
 from lpm.diagram.simplify import apply_context, bundle_inputs, factor_gates, merge_gates, simplify
 from lpm.logic.terms import FALSE, all_of, any_of, element, element_names, fold, substitute
@@ -194,3 +195,10 @@ def test_a_module_that_turns_out_constant_is_as_good_as_the_constant(hidden, for
     for inputs, table, _ in diagram.modules:
         tested = [inputs[level] - len(diagram.variables) for level, _, _ in table.rows()]
         assert all(diagram.modules[index].table.size for index in tested if index >= 0)
+
+
+def test_every_order_copes_with_a_cycle_that_has_no_inputs():
+    with pytest.warns(lpm.ModelWarning):
+        system = lpm.System.from_equations({"y": "z", "z": "y"}, criterion="(a | y) & (b | z)")
+    circuit = lower(system.term)
+    assert {tuple(sorted(order)) for order in candidate_orders(Part.of(circuit, circuit.root, ()))} == {(1, 2)}

@@ -18,8 +18,8 @@ SYMBOLIC = lpm.System(BRIDGE).assign(q=sympy.Symbol("q"))
 def answers(**where):
     uncertain = SYMBOLIC.uncertainty({"q": stats.beta(2, 50)}, seed=1, **where)
     return [
-        REPAIRED.simulate(horizon=100, runs=3500, seed=1, **where).availability,
-        REPAIRED.simulate_first_failure(runs=3500, seed=1, **where).mttf,
+        REPAIRED.simulate(horizon=100, runs=8000, seed=1, **where).availability,
+        REPAIRED.simulate_first_failure(runs=8000, seed=1, **where).mttf,
         REPAIRED.estimate(method="plain", tolerance=0.01, seed=1, **where),
         SYMBOLIC.estimate(q=1e-3, seed=1, **where),
         (uncertain.mean, uncertain.shares),
@@ -81,9 +81,9 @@ def test_losing_a_worker_in_mid_run_changes_nothing(client):
 
 def test_progress_is_reported_and_quiet_by_default(capsys):
     seen = []
-    REPAIRED.simulate(horizon=10, runs=3000, progress=lambda *step: seen.append(step))
+    REPAIRED.simulate(horizon=10, runs=7500, progress=lambda *step: seen.append(step))
     assert seen == [(1, 3), (2, 3), (3, 3)]
-    REPAIRED.simulate(horizon=10, runs=3000)
+    REPAIRED.simulate(horizon=10, runs=7500)
     assert capsys.readouterr().err == ""
-    REPAIRED.simulate(horizon=10, runs=3000, progress=True)
+    REPAIRED.simulate(horizon=10, runs=7500, progress=True)
     assert "100%" in capsys.readouterr().err
