@@ -6,10 +6,10 @@
 0.891
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lpm.errors import Error, LimitError, ModelError, ModelWarning
+from lpm.lazy_names import look_up
 from lpm.limits import resources
 from lpm.logic.terms import Term, at_least, elements
 from lpm.system import System
@@ -25,24 +25,13 @@ __version__ = "0.1.0"
 
 # These are imported on first use, so that `import lpm` stays quick.
 _HOMES = {
-    "design": ["Option", "Redundancy", "optimize"],
-    "examples": [],
-    "formats": ["load", "load_data", "load_network", "load_options", "save"],
-    "laws": [
-        "Exponential",
-        "Fixed",
-        "Gamma",
-        "Lognormal",
-        "Normal",
-        "Weibull",
-        "GLM",
-        "PeriodicTest",
-        "Service",
-        "CommonCause",
-    ],
-    "network": ["Network"],
-    "scheme": ["Scheme"],
-    "views": [],
+    **dict.fromkeys(["design", "Option", "Redundancy", "optimize"], "design"),
+    **dict.fromkeys(["formats", "load", "load_data", "load_network", "load_options", "save"], "formats"),
+    **dict.fromkeys(["laws", "Exponential", "Fixed", "Gamma", "Lognormal", "Normal", "Weibull"], "laws"),
+    **dict.fromkeys(["CommonCause", "GLM", "PeriodicTest", "Service"], "laws"),
+    **dict.fromkeys(["network", "Network"], "network"),
+    **dict.fromkeys(["scheme", "Scheme"], "scheme"),
+    **{package: package for package in ["examples", "simulation", "views"]},
 }
 
 __all__ = [
@@ -79,12 +68,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for package, names in _HOMES.items():
-        if name == package or name in names:
-            module = import_module(f"lpm.{package}")
-            return module if name == package else getattr(module, name)
-    raise AttributeError(f"module 'lpm' has no attribute {name!r}")
+    return look_up(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_HOMES])
+    return sorted({*__all__, *_HOMES})

@@ -1,8 +1,8 @@
 """Networks: terminals, poles, meshes and path counts."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lpm.lazy_names import look_up
 from lpm.network.network import Network
 from lpm.network.parts import Link, Node
 
@@ -51,9 +51,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return look_up(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

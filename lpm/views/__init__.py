@@ -3,8 +3,9 @@
 Every `plot_` function draws on `ax=`, or on a new figure of a fitting size, and returns the Matplotlib Axes.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from lpm.lazy_names import look_up
 
 if TYPE_CHECKING:
     from lpm.views.charts import plot_front, plot_importance, plot_mesh_limits, plot_path_counts, plot_poles
@@ -50,9 +51,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return look_up(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

@@ -201,7 +201,12 @@ def _written_operation(operation: Any, operands: list[str]) -> dict[str, Any]:
             for operand, arc in zip(operands, operation.arcs, strict=True)
         ]
         nodes: dict[Hashable, Any] = dict.fromkeys(range(max(1, *(max(arc[:2]) for arc in operation.arcs)) + 1), ())
-        return keys | {"source": 0, "sink": 1, **_written_keys(operation._shown), **written_graph(nodes, links, details)}
+        return keys | {
+            "source": 0,
+            "sink": 1,
+            **_written_keys(operation._shown),
+            **written_graph(nodes, links, details),
+        }
     keys |= {"of": operands} if operands else {}
     if isinstance(operation, Monotone):
         return {**keys, "model": systems.written_system(System(operation.term))}
