@@ -32,7 +32,7 @@ class Attempt:
         self._operands: list[int] = []  # of the AND in hand; the next two to be joined are last
         self._iteration: Iteration[int] | None = None  # of the cycle in hand
         self._collect_at = _FIRST_COLLECTION
-        self._work_when_done = 0
+        self._work_by_gate = [0] * len(self._edges)
 
     @property
     def gates_done(self) -> int:
@@ -41,7 +41,11 @@ class Attempt:
     @property
     def standing(self) -> tuple[int, int]:
         """Least for the attempt that has come furthest, and among equals for the one that got there soonest."""
-        return -self.gates_done, self._work_when_done
+        return -self.gates_done, self._work_by_gate[-1]
+
+    def work_through(self, gate: int) -> int:
+        """Return the work spent by the end of a gate, or all so far if that gate is not finished."""
+        return self._work_by_gate[gate] if gate < self.gates_done else self.manager.work
 
     def advance(self, work: int, memory: int) -> bool:
         """Go on until the diagram is whole, which returns True, or until `work` steps are spent in all."""
@@ -52,7 +56,7 @@ class Attempt:
                 self._collect_if_due()
                 gate = self.part.gates[number]
                 edges.append(self._build(number, gate, [edges[wire >> 1] ^ (wire & 1) for wire in gate.inputs]))
-                self._work_when_done = self.manager.work
+                self._work_by_gate.append(self.manager.work)
         except Paused:
             return False
         return True

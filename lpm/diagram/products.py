@@ -118,7 +118,7 @@ def _products(diagram: Diagram, names: Sequence[str], search: bool) -> Products:
     grouped = {signal for signal, variable in enumerate(diagram.variables) if variable.group}
     hard = sum(module.shape == "general" and len(module.inputs) > _EXHAUSTIVE_INPUTS for module in diagram.modules)
     counts = [(1, 1)] * len(diagram.variables)
-    covers = []
+    covers: list[list[Cover]] = []
     for module in diagram.modules:
         inputs = [counts[signal] for signal in module.inputs]
         # The events of a group must be tested in turn.

@@ -50,14 +50,15 @@ def race(part: Part, orders: Iterable[Sequence[int]], inverted: Container[int], 
 
 
 def _round(running: Sequence[Attempt], allowance: int, memory: int) -> list[bool | None]:
-    """Advance the attempts, up to the first that finishes. Each gets half of what the one ahead of it gets.
-
-    So the whole race costs about twice its winner, and with two threads takes about as long as the winner alone.
-    """
+    """Advance the attempts, up to the first that finishes."""
     spare = max(0, memory - sum(attempt.manager.bytes for attempt in running))
     whole = 2 - 0.5 ** (len(running) - 1)
     turns = [
-        (attempt, allowance >> place, attempt.manager.bytes + int(spare * 0.5**place / whole))
+        (
+            attempt,
+            _share(attempt, running[0], allowance >> place),
+            attempt.manager.bytes + int(spare * 0.5**place / whole),
+        )
         for place, attempt in enumerate(running)
     ]
     # A procedure builds its table outside the manager, where another thread knows neither the budget nor `cancel`.
@@ -79,6 +80,16 @@ def _round(running: Sequence[Attempt], allowance: int, memory: int) -> list[bool
             for attempt in running[len(outcomes) :]:
                 attempt.manager.cancel()
     return outcomes
+
+
+def _share(attempt: Attempt, leader: Attempt, allowance: int) -> int:
+    """Cut the allowance of an attempt that is stuck at a gate which the leader passed for far less.
+
+    As each place has half the allowance of the one ahead, the race costs at most twice its leader; this makes it less.
+    """
+    if attempt.gates_done >= leader.gates_done:
+        return allowance
+    return min(allowance, 3 * leader.work_through(attempt.gates_done) + allowance // 4)
 
 
 def _advance(attempt: Attempt, allowance: int, memory: int) -> bool | None:
