@@ -9,6 +9,7 @@ import numpy as np
 
 from lpm import limits
 from lpm._kernel.table import Table
+from lpm.collector import collector_paused
 from lpm.diagram.circuit import Circuit, Kind, Wire
 from lpm.diagram.diagram import Diagram, Module, Variable
 from lpm.diagram.groups import Group
@@ -22,6 +23,7 @@ from lpm.errors import LimitError
 from lpm.logic.terms import Term
 
 
+@collector_paused()
 def compile_modular(term: Term, groups: Sequence[Group] = ()) -> Diagram:
     """Build the diagram of a term, with as many independent modules as can be found."""
     circuit = make_modules(simplify(lower(reduce_procedures(term), groups)))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
+from lpm.collector import collector_paused
 from lpm.errors import ModelError, listing
 from lpm.formats import kinds
 from lpm.formats.settings import Settings, SettingsByName
@@ -117,19 +116,6 @@ def top_events(*paths: PathLike, **settings: Unpack[SettingsByName]) -> tuple[st
     return () if trees is None else tuple(trees.tops)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and no garbage, so Python's cycle collector would only scan them again and again."""
-    running = gc.isenabled()
-    if running:
-        gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
 class _Files:
     """The files of one call, sorted into those that hold the structure and tables of data."""
 
@@ -183,7 +169,7 @@ class _Files:
             return None if lists_sets(source) else Equations(source)
         return None
 
-    @_collector_paused()
+    @collector_paused()
     def reading(self, top: str | None) -> Reading:
         """Read the structure, and apply the tables to it."""
         kind, source = self.structure()

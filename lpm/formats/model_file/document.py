@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from lpm.collector import collector_paused
 from lpm.errors import ModelError, ModelWarning, suggestion
-from lpm.formats.loading import _collector_paused
 from lpm.formats.model_file import systems
 from lpm.formats.model_file.entry import Entry, too_deep
 from lpm.formats.model_file.layout import toml_text
@@ -90,7 +90,7 @@ class ModelFile:
         return systems.read_system(document, top)
 
 
-@_collector_paused()
+@collector_paused()
 def model_file_text(model: Any, options: Any = None) -> str:
     """Return the file of a model and its design options. A mapping in place of the model is options alone.
 
