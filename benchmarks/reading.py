@@ -1,23 +1,15 @@
-"""Reading time and memory at 10,000 and 100,000 gates or links, and the Topology Zoo beside NetworkX.
-
-python -m benchmarks.reading
-"""
+"""Reading time and memory at 10,000 and 100,000 gates or links: python -m benchmarks.reading."""
 
 import argparse
 import json
-import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
-import warnings
 from pathlib import Path
 
 import lpm
 
-SHARED = Path(os.environ.get("LPM_SHARED", Path(__file__).resolve().parents[2] / "shared"))
-ZOO = SHARED / "data" / "topology-zoo"
 SIZES = (10_000, 100_000)
 
 # Each file is read in a new process, after a small one of its kind, so that imports count in neither figure.
@@ -138,41 +130,10 @@ def growth(names):
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def zoo(folder):
-    import networkx
-
-    reference = json.loads((folder / "reference.json").read_text())["networks"]
-    warnings.simplefilter("ignore", lpm.ModelWarning)
-    seconds = {"NetworkX, reading": 0.0, "lpm, reading": 0.0, "lpm, reading and solving": 0.0}
-    for name in sorted(reference.keys() - {"Kdl"}):
-        path = folder / "graphml" / f"{name}.graphml"
-        start = time.perf_counter()
-        networkx.read_graphml(path)
-        middle = time.perf_counter()
-        network = lpm.load_network(path)
-        loaded = time.perf_counter()
-        value = network.all_terminal().reliability(p=0.99)
-        for key, spent in zip(seconds, (middle - start, loaded - middle, time.perf_counter() - middle), strict=True):
-            seconds[key] += spent
-        if abs(value - reference[name]["all_terminal"]) > 1e-9:
-            raise SystemExit(f"{name}: {value} differs from the reference")
-    print(f"| {len(reference) - 1} Zoo GraphML files (all but Kdl), all-terminal | Time | Ratio |\n|---|---|---|")
-    for key, spent in seconds.items():
-        print(f"| {key} | {spent:.2f} s | {spent / seconds['NetworkX, reading']:.2f} |")
-    print()
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zoo", type=Path, default=ZOO, help="the folder with graphml/ and reference.json")
     parser.add_argument("--formats", nargs="*", choices=FORMATS, default=list(FORMATS), help="the formats to grow")
-    arguments = parser.parse_args()
-    if arguments.zoo.is_dir():
-        zoo(arguments.zoo)
-    else:
-        print(f"The Zoo is left out, since {arguments.zoo} is absent.\n")
-    if arguments.formats:
-        growth(arguments.formats)
+    growth(parser.parse_args().formats)
 
 
 if __name__ == "__main__":
